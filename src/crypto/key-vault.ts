@@ -16,7 +16,7 @@ export const EPOCH_ID_BYTES = 16;
 export const SALT_BYTES = 16;
 export const FINGERPRINT_BYTES = 16;
 
-type Purpose = 'names' | 'pack index' | 'pack trailer' | 'introduction' | 'other key' | 'link note';
+type Purpose = 'names' | 'pack index' | 'pack trailer' | 'introduction' | 'other key' | 'link note' | 'live edit';
 type Mac = ReturnType<typeof hmac.create>;
 
 interface Epoch {

@@ -32,6 +32,7 @@ export type Label =
   | 'other key'
   | 'link note'
   | 'introduction'
+  | 'live edit'
   // From the first epoch's key, so the same for the life of the vault
   | 'chunker table'
   | 'fingerprint key'
@@ -46,6 +47,8 @@ export type Label =
   | 'lump id'
   | 'key hash'
   | 'entity tag'
+  | 'note origin'
+  | 'derived salt'
   // Signatures
   | 'public keys'
   | 'card'
@@ -53,6 +56,7 @@ export type Label =
   | 'access record'
   | 'head'
   | 'pass'
+  | 'live message'
   | 'link handshake'
   | 'sync handshake'
   | 'invite handshake'

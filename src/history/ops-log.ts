@@ -14,7 +14,7 @@ import {
 } from '../objects/index.ts';
 
 export interface Op {
-  /** `add`, `adopt`, `edit`, `mkdir`, `move`, `remove`, `resolve`, `restore` or `set`. Readers pass over kinds that they do not know. */
+  /** `add`, `adopt`, `edit`, `merge`, `mkdir`, `move`, `remove`, `resolve`, `restore` or `set`. Readers pass over kinds that they do not know. */
   readonly op: string;
   readonly node: ByteString;
   readonly path: string;

@@ -18,6 +18,9 @@ export const LIMITS = {
   /** A text that is merged, and the lines added and removed in it on one side. */
   mergeBytes: 8 * MiB,
   mergeChangedLines: 5000,
+  /** A text that is edited in the app, and its Yjs state. */
+  noteBytes: 2 * MiB,
+  noteStateBytes: 7 * MiB,
   members: 1000,
   /** Packs that one commit adds, which is about 400 GiB. */
   pins: 100_000,

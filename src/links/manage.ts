@@ -139,7 +139,7 @@ async function add(
   }
 
   const names = parsePath(path);
-  const { view } = await (at === undefined ? committer.latest() : snapshots.at(at));
+  const { view } = await (at === undefined ? committer.latestStored() : snapshots.at(at));
   const item = await view.require(names);
   const name = names.length > 0 ? item.name : vault.name.replace(/\//g, '_').replace(/^\.\.?$/, '_');
 

@@ -1,8 +1,7 @@
 import { HoldfastError, present } from '../errors/index.ts';
 import { GiB, KiB, LIMITS, MiB } from '../limits/index.ts';
 import { allEnded, lookAhead, throwIfCancelled } from '../tasks/index.ts';
-import { ListBuilder } from './chunk-list.ts';
-import type { ObjectWriter } from './object-writer.ts';
+import { type BlobTarget, ListBuilder } from './chunk-list.ts';
 import type { Chunk } from './pipeline.ts';
 import type { ObjectType, Piece } from './ref.ts';
 
@@ -30,7 +29,7 @@ export function checkBlobLength(length: number): void {
 
 /** Streams content of any length into objects, holding a few segments at a time. */
 export async function writeBlob(
-  writer: ObjectWriter,
+  writer: BlobTarget,
   type: ObjectType,
   content: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   { signal, onBytes }: BlobOptions = {},
@@ -52,7 +51,7 @@ export async function writeBlob(
 
 /** Many whole blobs in two trips to the pool. Takes their buffers. */
 export async function writeSmallBlobs(
-  writer: ObjectWriter,
+  writer: BlobTarget,
   type: ObjectType,
   blobs: readonly Uint8Array[],
 ): Promise<Piece[]> {
@@ -79,7 +78,7 @@ export async function writeSmallBlobs(
 
 /** Copies the content into buffers of its own, since the pipeline takes them and the caller may reuse its own. */
 async function* cutSegments(
-  writer: ObjectWriter,
+  writer: BlobTarget,
   type: ObjectType,
   content: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   signal: AbortSignal | undefined,

@@ -4,10 +4,10 @@
  */
 
 import { ByteReader, ByteWriter, concat } from '../bytes/index.ts';
-import { FINGERPRINT_BYTES } from '../crypto/index.ts';
+import { FINGERPRINT_BYTES, type KeyVault } from '../crypto/index.ts';
 import { present } from '../errors/index.ts';
 import { MAX_CHUNK_BYTES, MIN_CHUNK_BYTES } from './chunker.ts';
-import type { ObjectWriter } from './object-writer.ts';
+import type { Chunk, CutJob, CutResult } from './pipeline.ts';
 import { hashObject, type ObjectSource, ObjectType, type Piece, type Ref, readRef, writeRef } from './ref.ts';
 
 const LEAST_ENTRIES = 16;
@@ -20,6 +20,14 @@ export interface ChunkList {
   /** The entries of level 0 are chunks, and those of any other are lists of the level below. */
   readonly level: number;
   readonly entries: Piece[];
+}
+
+/** Where the objects of a blob go. */
+export interface BlobTarget {
+  readonly keys: KeyVault;
+  cut(type: ObjectType, jobs: readonly CutJob[]): Promise<CutResult[]>;
+  putChunks(type: ObjectType, chunks: readonly Chunk[]): Promise<Piece[]>;
+  put(type: ObjectType, plaintext: Uint8Array, length: number): Promise<Ref>;
 }
 
 export function isList(blob: Ref): boolean {
@@ -46,10 +54,10 @@ export async function readList(source: ObjectSource, ref: Ref, level?: number): 
 
 /** Builds the tree from left to right, holding one unfinished list per level. */
 export class ListBuilder {
-  readonly #writer: ObjectWriter;
+  readonly #writer: BlobTarget;
   readonly #levels: Piece[][] = [];
 
-  constructor(writer: ObjectWriter) {
+  constructor(writer: BlobTarget) {
     this.#writer = writer;
   }
 

@@ -5,6 +5,7 @@ import type { Range } from '../storage/index.ts';
 import { Mutex } from '../tasks/index.ts';
 import { AddressTable, type Location } from './address-table.ts';
 import { chunksOf } from './blob-reader.ts';
+import { DerivedObjects } from './derived-objects.ts';
 import { type Listing, readIndex } from './pack-index.ts';
 import type { Pack, PackStore } from './pack-store.ts';
 import { addressOf, inlineContent, isInline, type ObjectSource, type ObjectType, type Ref } from './ref.ts';
@@ -27,6 +28,7 @@ interface Listed {
 export class ObjectStore implements ObjectSource {
   readonly packs: PackStore;
   readonly keys: KeyVault;
+  readonly derived: DerivedObjects;
 
   readonly #table = new AddressTable();
   readonly #listed: Listed[] = [];
@@ -39,6 +41,7 @@ export class ObjectStore implements ObjectSource {
   constructor(packs: PackStore, keys: KeyVault) {
     this.packs = packs;
     this.keys = keys;
+    this.derived = new DerivedObjects(keys);
 
     packs.changes.add((pack) => {
       if (packs.isHeld(pack)) {
@@ -99,6 +102,10 @@ export class ObjectStore implements ObjectSource {
 
   /** Whether every chunk has arrived, going by the indexes. */
   async hasBlob(blob: Ref): Promise<boolean> {
+    if (this.derived.objectsOf(blob).length > 0) {
+      return true;
+    }
+
     await this.loadIndexes();
 
     for await (const { ref } of chunksOf(this.local, blob)) {
@@ -161,8 +168,9 @@ export class ObjectStore implements ObjectSource {
   }
 
   async #tryRead(ref: Ref, type: ObjectType): Promise<Uint8Array | undefined> {
-    if (isInline(ref)) {
-      return inlineContent(ref);
+    const known = isInline(ref) ? inlineContent(ref) : this.derived.read(ref, type);
+    if (known) {
+      return known;
     }
 
     const address = addressOf(ref.bytes);

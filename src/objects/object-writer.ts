@@ -2,6 +2,7 @@ import { type ByteString, toByteString } from '../bytes/index.ts';
 import type { EpochId, KeyVault } from '../crypto/index.ts';
 import { damaged, HoldfastError, present } from '../errors/index.ts';
 import { LIMITS } from '../limits/index.ts';
+import type { DerivedObject } from './derived-objects.ts';
 import type { ObjectStore } from './object-store.ts';
 import type { Pack } from './pack-store.ts';
 import { PackWriter } from './pack-writer.ts';
@@ -20,9 +21,10 @@ import {
 import { openObject, type SealJob } from './sealing.ts';
 
 interface NewObject extends SealJob {
-  readonly epoch: EpochId;
   readonly address: Uint8Array;
 }
+
+type EpochObject = NewObject & { readonly epoch: EpochId };
 
 /** Writes the objects of one commit, each at most once, and reads them back before the commit is made. */
 export class ObjectWriter implements ObjectSource {
@@ -84,6 +86,14 @@ export class ObjectWriter implements ObjectSource {
     return present(ref);
   }
 
+  /** Under the refs that they already have. */
+  async putDerived(objects: readonly DerivedObject[]): Promise<void> {
+    for (const { type, ...object } of objects) {
+      await this.#packs.ready();
+      await this.#sealOnce(type, [{ ...object, address: addressOf(object.secret) }], inlinePipeline);
+    }
+  }
+
   async read(ref: Ref, type: ObjectType): Promise<Uint8Array> {
     const sealed = isInline(ref) ? undefined : await this.#packs.get(addressOf(ref.bytes));
     if (!sealed) {
@@ -112,7 +122,7 @@ export class ObjectWriter implements ObjectSource {
     await this.#packs.ready();
 
     // Tree nodes and ops carry their commit's stamp or ids, so looking for them would load every index for nothing.
-    const mayExist = type === ObjectType.fileChunk || type === ObjectType.chunkList;
+    const mayExist = type !== ObjectType.treeNode && type !== ObjectType.opsChunk;
     if (mayExist) {
       await this.#store.loadIndexes();
     }
@@ -137,14 +147,19 @@ export class ObjectWriter implements ObjectSource {
     return refs;
   }
 
-  #derive(epoch: EpochId, plaintext: Uint8Array, hash: Uint8Array): NewObject {
+  #derive(epoch: EpochId, plaintext: Uint8Array, hash: Uint8Array): EpochObject {
     const salt = this.keys.salt(epoch, hash);
     const secret = secretOf(salt, hash);
     return { epoch, plaintext, salt, secret, address: addressOf(secret) };
   }
 
   /** Looks under earlier epochs too, or the first edit after a change of keys would store the whole file again. */
-  async #findStored(type: ObjectType, length: number, hash: Uint8Array, current: NewObject): Promise<Ref | undefined> {
+  async #findStored(
+    type: ObjectType,
+    length: number,
+    hash: Uint8Array,
+    current: EpochObject,
+  ): Promise<Ref | undefined> {
     for (const epoch of this.keys.epochs) {
       const { secret, address } = epoch === current.epoch ? current : this.#derive(epoch, current.plaintext, hash);
       const ref = { length, bytes: secret };

@@ -12,7 +12,14 @@ const REF_BYTES = 32;
 export const ADDRESS_BYTES = 16;
 
 /** The type is hashed, so an object of one type can never be read as another. */
-export const ObjectType = { fileChunk: 1, chunkList: 2, treeNode: 3, opsChunk: 4, snapshotPart: 5 } as const;
+export const ObjectType = {
+  fileChunk: 1,
+  chunkList: 2,
+  treeNode: 3,
+  opsChunk: 4,
+  snapshotPart: 5,
+  noteChunk: 6,
+} as const;
 export type ObjectType = (typeof ObjectType)[keyof typeof ObjectType];
 
 export interface Ref {

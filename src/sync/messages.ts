@@ -59,6 +59,9 @@ const MESSAGES = [
   message('custody', { packs: packIdsSchema }),
   message('in custody', { packs: packIdsSchema }),
 
+  /** A live edit of a note, sealed under that epoch. */
+  message('live', { epoch: v.string(), sealed: bytesSchema }),
+
   /** Answered once the receiver has nothing left to send or to ask. */
   message('flush', {}),
   message('flushed', {}),

@@ -1,7 +1,8 @@
+import { isAtLeast } from '../access/index.ts';
 import { asHoldfastError, type HoldfastError } from '../errors/index.ts';
 import type { Downloads, Pack, Supplier, Want } from '../objects/index.ts';
 import { Listeners, type Unsubscribe } from '../tasks/index.ts';
-import { NOTHING_SHOWN, type Replica } from '../vault/index.ts';
+import { liveWireOf, NOTHING_SHOWN, type Replica } from '../vault/index.ts';
 import { type Channel, outOfTurn } from './channel.ts';
 import { Custody } from './custody.ts';
 import { disconnected } from './frames.ts';
@@ -53,13 +54,14 @@ export class Session implements Supplier {
   #outcome: { error: HoldfastError | undefined } | undefined;
   #isPushing = false;
   #needsPush = false;
-  /** Messages in either direction, flushes aside. */
+  /** Messages in either direction, flushes and live edits aside. */
   #activity = 0;
   #awaitsFlushed = false;
   #owesFlushed = false;
 
   constructor({ replica, channel, peer, traffic, now }: SessionParts) {
     const { downloads } = replica;
+    const live = liveWireOf(replica);
     const custodian = (packs: readonly Pack[]): Promise<Pack[]> => this.#custody.ask(packs);
 
     this.peer = peer;
@@ -78,11 +80,18 @@ export class Session implements Supplier {
       replica.packs.changes.add((pack) => this.#uploads.announce([pack])),
       downloads.changes.add(() => this.#update()),
       () => replica.custodians.delete(custodian),
+      live.outgoing.add(({ to = peer, ...frame }) => {
+        if (to === peer && isAtLeast(replica.access.member(peer)?.role ?? 'mirror', 'read')) {
+          void channel.send({ type: 'live', ...frame });
+        }
+      }),
+      () => live.peers.emit({ peer, isConnected: false }),
     ];
 
     this.ended = this.changes.until(() => !this.isOpen).then(() => this.#finish());
     downloads.attach(this);
     this.#push();
+    live.peers.emit({ peer, isConnected: true });
     this.#readAll().catch((error) => this.fail(error));
   }
 
@@ -157,7 +166,7 @@ export class Session implements Supplier {
 
   async #readAll(): Promise<void> {
     for (let message = await this.#channel.receive(); this.isOpen; message = await this.#channel.receive()) {
-      if (message.type !== 'flush' && message.type !== 'flushed') {
+      if (message.type !== 'flush' && message.type !== 'flushed' && message.type !== 'live') {
         this.#activity++;
       }
 
@@ -192,6 +201,8 @@ export class Session implements Supplier {
         return void this.#custody.onQuestion(message).catch((error) => this.fail(error));
       case 'in custody':
         return this.#custody.onAnswer(message);
+      case 'live':
+        return liveWireOf(this.#replica).incoming.emit({ ...message, from: this.peer });
       case 'flush':
         this.#owesFlushed = true;
         return this.#update();

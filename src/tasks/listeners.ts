@@ -3,6 +3,10 @@ export type Unsubscribe = () => void;
 export class Listeners<Event = void> {
   readonly #listeners = new Set<(event: Event) => void>();
 
+  get isEmpty(): boolean {
+    return this.#listeners.size === 0;
+  }
+
   add(listener: (event: Event) => void): Unsubscribe {
     this.#listeners.add(listener);
     return () => {

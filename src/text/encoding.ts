@@ -1,6 +1,17 @@
 import { concat, utf8 } from '../bytes/index.ts';
 
-export type TextEncoding = 'utf-8' | 'utf-8-bom' | 'utf-16le' | 'utf-16be' | 'windows-1252';
+/** UTF-16 has its byte order mark, unless it is `bare`. */
+export const ENCODINGS = [
+  'utf-8',
+  'utf-8-bom',
+  'utf-16le',
+  'utf-16be',
+  'utf-16le-bare',
+  'utf-16be-bare',
+  'windows-1252',
+] as const;
+
+export type TextEncoding = (typeof ENCODINGS)[number];
 
 /** Where Windows-1252 differs from Latin-1, from 0x80. Some versions of Node decode the two alike, so it is spelt out. */
 const WINDOWS_HIGH = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
@@ -22,8 +33,17 @@ const BINARY = /[^\t-\r\cZ\P{Cc}\u001b\u007f-\u009f]/u;
  * That may show wrong letters for another code page, but it gives back the same bytes, so a merge harms none.
  */
 export function decodeText(bytes: Uint8Array): { text: string; encoding: TextEncoding } | undefined {
-  const marked = MARKS.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte))?.[0];
-  const strict = decodeStrictly(bytes, marked ?? 'utf-8');
+  return decode(bytes, false);
+}
+
+/** The same for the first part of a file, which may end inside a character. */
+export function decodeStart(bytes: Uint8Array): string | undefined {
+  return decode(bytes, true)?.text;
+}
+
+function decode(bytes: Uint8Array, isCut: boolean): { text: string; encoding: TextEncoding } | undefined {
+  const marked = MARKS.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte))?.[0] ?? bareUtf16(bytes);
+  const strict = decodeStrictly(bytes, marked ?? 'utf-8', isCut);
   const text = strict ?? (marked ? undefined : Array.from(bytes, (byte) => WINDOWS_1252[byte]).join(''));
 
   if (text === undefined || BINARY.test(text)) {
@@ -35,11 +55,11 @@ export function decodeText(bytes: Uint8Array): { text: string; encoding: TextEnc
 
 /** Text that Windows-1252 cannot hold is written as UTF-8, with its mark. */
 export function encodeText(text: string, encoding: TextEncoding): Uint8Array {
-  if (encoding === 'utf-16le' || encoding === 'utf-16be') {
-    const marked = `\ufeff${text}`;
+  if (encoding.startsWith('utf-16')) {
+    const marked = encoding.endsWith('bare') ? text : `\ufeff${text}`;
     const view = new DataView(new ArrayBuffer(2 * marked.length));
     for (let index = 0; index < marked.length; index++) {
-      view.setUint16(2 * index, marked.charCodeAt(index), encoding === 'utf-16le');
+      view.setUint16(2 * index, marked.charCodeAt(index), encoding.startsWith('utf-16le'));
     }
 
     return new Uint8Array(view.buffer);
@@ -52,9 +72,22 @@ export function encodeText(text: string, encoding: TextEncoding): Uint8Array {
   return concat([utf8(encoding === 'utf-8' ? '' : '\ufeff'), utf8(text)]);
 }
 
-function decodeStrictly(bytes: Uint8Array, encoding: TextEncoding): string | undefined {
+/** Text in any other encoding has no zero bytes. In UTF-16, every space, digit and line end has one, all on one side. */
+function bareUtf16(bytes: Uint8Array): TextEncoding | undefined {
+  const sample = bytes.subarray(0, 4096);
+  const zeros = (side: number): number => sample.filter((byte, index) => byte === 0 && index % 2 === side).length;
+  const [first, second] = [zeros(0), zeros(1)];
+
+  if (Math.max(first, second) < Math.max(2, sample.length / 40, 4 * Math.min(first, second))) {
+    return undefined;
+  }
+
+  return second > first ? 'utf-16le-bare' : 'utf-16be-bare';
+}
+
+function decodeStrictly(bytes: Uint8Array, encoding: TextEncoding, stream: boolean): string | undefined {
   try {
-    return new TextDecoder(encoding === 'utf-8-bom' ? 'utf-8' : encoding, { fatal: true }).decode(bytes);
+    return new TextDecoder(encoding.replace(/-(bom|bare)$/, ''), { fatal: true }).decode(bytes, { stream });
   } catch {
     return undefined;
   }

@@ -1,5 +1,6 @@
-/** Text files: telling their encoding, showing how they differ, and merging edits of them. */
+/** Text files: telling their encoding, showing how they differ, and merging edits of them, by line or as they are typed. */
 
-export { decodeText, type TextEncoding } from './encoding.ts';
+export { decodeStart, decodeText, type TextEncoding } from './encoding.ts';
 export { type Excerpt, excerptsOf } from './excerpts.ts';
 export { chooseFrom, type MergePart, mergeTexts, type TextMerge } from './merge.ts';
+export { applyState, contentOf, hasEdits, noteFrom, startingState, stateOf } from './note-state.ts';

@@ -1,7 +1,9 @@
-import { ByteReader, ByteWriter, toByteString } from '../bytes/index.ts';
-import { FINGERPRINT_BYTES } from '../crypto/index.ts';
+import { ByteReader, type ByteString, ByteWriter, toByteString } from '../bytes/index.ts';
+import { FINGERPRINT_BYTES, STAMP_BYTES } from '../crypto/index.ts';
+import { unlessRefused } from '../errors/index.ts';
 import { LIMITS } from '../limits/index.ts';
-import { type Piece, readRef, writeRef } from '../objects/index.ts';
+import { type Piece, type Ref, readRef, writeRef } from '../objects/index.ts';
+import type { Stamped } from './register.ts';
 
 /** Modes are those of POSIX and Git. */
 export const FILE_MODE = 0o100644;
@@ -14,6 +16,18 @@ export interface Content extends Piece {
   readonly mode: number;
 }
 
+export const NOTE_ORIGIN_BYTES = 16;
+const NOTE_FIELD = 1;
+const WHAT = 'The entry of a file';
+
+/** The Yjs state that rides beside a content that the editor saved. */
+export interface NoteState {
+  /** Of the value that it was saved in. A copy or a restore has another stamp, and so is a plain file again. */
+  readonly stamp: ByteString;
+  readonly origin: ByteString;
+  readonly state: Ref;
+}
+
 /** A symlink's content is its target. */
 export function isSymlink({ mode }: Content): boolean {
   return (mode & TYPE_BITS) === SYMLINK_TYPE;
@@ -24,12 +38,38 @@ export function contentId(content: Content): string {
   return `${content.mode & TYPE_BITS} ${content.ref.length} ${toByteString(content.fingerprint)}`;
 }
 
-export function encodeContent({ ref, fingerprint, mtime, mode }: Content): Uint8Array {
-  return writeRef(new ByteWriter(), ref).bytes(fingerprint).signedVarint(mtime).varint(mode).finish();
+export function encodeContent({ ref, fingerprint, mtime, mode }: Content, note?: NoteState): Uint8Array {
+  const writer = writeRef(new ByteWriter(), ref).bytes(fingerprint).signedVarint(mtime).varint(mode);
+  if (note) {
+    const field = writeRef(new ByteWriter().byteString(note.stamp).byteString(note.origin), note.state);
+    writer.varint(NOTE_FIELD).sizedBytes(field.finish());
+  }
+
+  return writer.finish();
 }
 
 export function decodeContent(bytes: Uint8Array): Content {
-  const reader = new ByteReader(bytes, 'The entry of a file');
+  return readContent(new ByteReader(bytes, WHAT));
+}
+
+/** Undefined for a plain file. A field that cannot be read leaves the content as good as it is. */
+export function noteOf({ bytes, stamp }: Stamped): NoteState | undefined {
+  return unlessRefused(() => {
+    const reader = new ByteReader(bytes, WHAT);
+    readContent(reader);
+
+    while (!reader.done) {
+      const [kind, field] = [reader.varint(), new ByteReader(reader.sizedBytes(), WHAT)];
+      if (kind === NOTE_FIELD && field.byteString(STAMP_BYTES) === stamp) {
+        return { stamp, origin: field.byteString(NOTE_ORIGIN_BYTES), state: readRef(field) };
+      }
+    }
+
+    return undefined;
+  });
+}
+
+function readContent(reader: ByteReader): Content {
   const ref = readRef(reader);
   reader.expect(ref.length <= LIMITS.fileBytes);
 

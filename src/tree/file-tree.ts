@@ -16,7 +16,7 @@ import {
 } from './layout.ts';
 import { decodePlace, isFolder, type Place } from './place.ts';
 import { vaultProfile } from './profile.ts';
-import { decodeRegister, type Stamped } from './register.ts';
+import { decodeRegister, encodeRegister, type Stamped } from './register.ts';
 
 export type TreeStore = NodeStore<Uint8Array, Ref>;
 
@@ -56,6 +56,10 @@ export class FileTree {
 
   async with(changes: ReadonlyMap<ByteString, Uint8Array | undefined>): Promise<FileTree> {
     return changes.size === 0 ? this : new FileTree(await this.map.with(changes));
+  }
+
+  withContents(id: NodeId, values: readonly Stamped[]): Promise<FileTree> {
+    return this.with(new Map([[contentKey(id), encodeRegister(values)]]));
   }
 
   save(writer: ObjectWriter): Promise<Ref> {

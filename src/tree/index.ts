@@ -2,7 +2,15 @@
 
 export { changedNodes } from './changed-nodes.ts';
 export { type Collision, findCollisions } from './conflict-finder.ts';
-export { contentId, encodeContent, isSymlink } from './content.ts';
+export {
+  type Content,
+  contentId,
+  encodeContent,
+  isSymlink,
+  NOTE_ORIGIN_BYTES,
+  type NoteState,
+  noteOf,
+} from './content.ts';
 export { type Deleted, Deletion } from './deletion.ts';
 export { type ContentValue, FileTree, type TreeStore, treeStore } from './file-tree.ts';
 export { join } from './join.ts';

@@ -27,8 +27,9 @@ interface Register {
   joined: readonly Stamped[];
 }
 
-export function join(left: JoinSide, right: JoinSide): Promise<FileTree> {
-  return new Join(left, right).run();
+/** Adds to `contested` the nodes that it leaves with several contents. */
+export function join(left: JoinSide, right: JoinSide, contested = new Set<NodeId>()): Promise<FileTree> {
+  return new Join(left, right).run(contested);
 }
 
 class Join {
@@ -42,11 +43,14 @@ class Join {
     this.#right = right;
   }
 
-  async run(): Promise<FileTree> {
+  async run(contested: Set<NodeId>): Promise<FileTree> {
     const touched = await this.#joinValues();
 
     for (const node of touched) {
       await this.#completeNode(node);
+      if ((await this.#register(contentKey(node))).joined.length > 1) {
+        contested.add(node);
+      }
     }
 
     for (const node of [...touched]) {

@@ -7,7 +7,7 @@ import { type Labeller, View } from './view.ts';
 
 /** One line of the commit's ops log. */
 export interface Edit {
-  readonly op: 'add' | 'adopt' | 'edit' | 'mkdir' | 'move' | 'remove' | 'resolve' | 'restore' | 'set';
+  readonly op: 'add' | 'adopt' | 'edit' | 'merge' | 'mkdir' | 'move' | 'remove' | 'resolve' | 'restore' | 'set';
   readonly node: NodeId;
   readonly path: string;
   readonly isFolder: boolean;
@@ -29,6 +29,10 @@ export class NodeEditor {
   constructor(tree: FileTree, stamp: Stamp, labeller: Labeller) {
     this.#stamp = stamp;
     this.#view = new View(tree, labeller);
+  }
+
+  get stamp(): ByteString {
+    return this.#stamp.stamp;
   }
 
   get view(): View {

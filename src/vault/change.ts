@@ -7,6 +7,7 @@ import { ObjectWriter, type Pack } from '../objects/index.ts';
 import { Mutex } from '../tasks/index.ts';
 import { NodeEditor, PathEditor, type View } from '../tree/index.ts';
 import type { DeviceCore } from './device-core.ts';
+import { storeMerged } from './merged-notes.ts';
 import type { Replica } from './replica.ts';
 import type { Snapshot, Snapshots } from './snapshots.ts';
 
@@ -113,13 +114,18 @@ export class Change {
       return undefined;
     }
 
+    const { replica, snapshots } = this.#context;
+    for (const parent of this.#parents.slice(0, 1)) {
+      await storeMerged(this.writer, replica.objects.derived, snapshots.treeOf(parent), view.tree);
+    }
+
     const root = await view.tree.save(this.writer);
     const ops = await writeOps(this.writer, edits);
     const packs: Pack[] = await this.writer.finish();
     const body = { branch: MAIN_BRANCH, message, time: Math.round(this.#context.core.now()), root, ops, extras: {} };
 
     this.#state = 'signing';
-    return this.#context.replica.append({
+    return replica.append({
       parents: this.#parents,
       share: this.#share,
       nonce: this.#nonce,

@@ -1,7 +1,8 @@
+import { present } from '../errors/index.ts';
 import type { Commit } from '../history/index.ts';
 import type { ObjectWriter } from '../objects/index.ts';
 import { Mutex } from '../tasks/index.ts';
-import type { Item, NewFile, View } from '../tree/index.ts';
+import { formatPath, type Item, type NewFile, type View } from '../tree/index.ts';
 import { Change, type Editors, newWriter, type VaultContext } from './change.ts';
 import type { WriteTarget } from './file-methods.ts';
 import type { Snapshot } from './snapshots.ts';
@@ -22,6 +23,20 @@ export class Committer implements WriteTarget {
   /** The current state, once every commit that is already in line has been made. */
   latest(): Promise<Snapshot> {
     return this.#turns.run(() => this.#context.snapshots.current());
+  }
+
+  /** The same, with all that it shows in packs, for a reader who cannot make the join. */
+  async latestStored(): Promise<Snapshot> {
+    const shown = await this.latest();
+    const noting = async ({ nodes }: Editors): Promise<void> => {
+      for (const node of shown.merged) {
+        const { names } = present(await nodes.view.locate(node));
+        nodes.edits.push({ op: 'merge', node, path: formatPath(names), isFolder: false });
+      }
+    };
+
+    const commit = shown.merged.length > 0 && (await this.commit(noting, async () => shown));
+    return commit ? this.#context.snapshots.of([commit]) : shown;
   }
 
   async edit(earlier: Promise<unknown>, action: (editors: Editors) => Promise<void>): Promise<void> {

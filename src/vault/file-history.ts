@@ -1,7 +1,7 @@
 /** A content value names the commit that wrote it, and that commit's parents hold the values before. So history is a chain of lookups. */
 
 import { type Commit, divergence, readOps } from '../history/index.ts';
-import { byLatest, type ContentValue, type Item, type NodeId } from '../tree/index.ts';
+import { byLatest, type ContentValue, type Item, type NodeId, noteOf } from '../tree/index.ts';
 import type { VaultContext } from './change.ts';
 import { bodyOf } from './snapshots.ts';
 import { authorshipOf } from './versions.ts';
@@ -38,7 +38,11 @@ export async function pastContents(context: VaultContext, file: Item): Promise<P
     const commit = context.replica.commits.withStamp(value.stamp);
     if (commit && !followed.has(node + value.stamp)) {
       followed.add(node + value.stamp);
-      const past = found.get(commit) ?? { commit, value, replaced: [] };
+      const past = found.get(commit) ?? {
+        commit,
+        value: await asSaved(context, commit, node, value, file),
+        replaced: [],
+      };
       const earlier = await replacedBy(context, commit, node);
 
       past.replaced.push(...earlier.map((lead) => lead.value.stamp));
@@ -53,6 +57,18 @@ export async function pastContents(context: VaultContext, file: Item): Promise<P
 export function describeContent({ replica }: VaultContext, { commit, value }: PastContent): FileVersion {
   const { version, time, device } = authorshipOf(replica, commit);
   return { version, time, device, size: value.content.ref.length };
+}
+
+/** A join gives all the saves of a note their merged text. Only the file's present content is listed with that. */
+async function asSaved(
+  context: VaultContext,
+  commit: Commit,
+  node: NodeId,
+  value: ContentValue,
+  file: Item,
+): Promise<ContentValue> {
+  const own = noteOf(value) && value.stamp !== file.value?.stamp ? await valuesIn(context, [commit], node) : [];
+  return own.find((lead) => lead.value.stamp === value.stamp)?.value ?? value;
 }
 
 async function replacedBy(context: VaultContext, commit: Commit, node: NodeId): Promise<Lead[]> {

@@ -3,7 +3,7 @@ import { decodeCbor, encodeCbor } from '../bytes/index.ts';
 import type { Identity } from '../crypto/index.ts';
 import type { Catalogue, Row } from '../storage/index.ts';
 
-/** Rows that only this device reads, sealed under its own key. All can be rebuilt, so a damaged one reads as absent. */
+/** Rows that only this device reads, sealed under its own key. A damaged one reads as absent. */
 export class LocalRecords {
   readonly #catalogue: Catalogue;
   readonly #identity: Identity;

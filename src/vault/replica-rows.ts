@@ -13,12 +13,17 @@ export const MEETINGS_TABLE = 'meetings';
 /** The tables in which a vault's id is a key. With `tablesOf`, this is all that destroying a vault must find. */
 export const ROWS_BY_VAULT = [VAULTS_TABLE, MEETINGS_TABLE];
 
-export function tablesOf(vaultId: string): Record<'access' | 'manifests' | 'peers' | 'notes', string> {
+export function tablesOf(
+  vaultId: string,
+): Record<'access' | 'manifests' | 'peers' | 'notes' | 'drafts' | 'thumbnails' | 'thumbnailLists', string> {
   return {
     access: `access-${vaultId}`,
     manifests: `manifests-${vaultId}`,
     peers: `peers-${vaultId}`,
     notes: `notes-${vaultId}`,
+    drafts: `drafts-${vaultId}`,
+    thumbnails: `thumbnails-${vaultId}`,
+    thumbnailLists: `thumbnail-lists-${vaultId}`,
   };
 }
 

@@ -180,6 +180,11 @@ export class Replica {
     return this.#access.member(this.#host.identity.id);
   }
 
+  /** Undefined for a reader while every epoch is tainted. */
+  get currentEpoch(): EpochId | undefined {
+    return this.#epoch;
+  }
+
   /** The epoch that new data is sealed under. */
   get epoch(): EpochId {
     if (!this.#epoch) {

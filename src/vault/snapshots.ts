@@ -3,23 +3,28 @@ import { Cache } from '../cache/index.ts';
 import { HoldfastError } from '../errors/index.ts';
 import { type Commit, type CommitBody, divergence, MAIN_BRANCH } from '../history/index.ts';
 import type { ObjectSource } from '../objects/index.ts';
-import { FileTree, join, type Stamp, type TreeStore, treeStore, View } from '../tree/index.ts';
+import { FileTree, join, type NodeId, type Stamp, type TreeStore, treeStore, View } from '../tree/index.ts';
+import { mergeNotes } from './merged-notes.ts';
 import type { Replica } from './replica.ts';
 
 /** A state of the vault, with the heads that it was built from. A commit made on it has exactly those parents. */
 export interface Snapshot {
   readonly heads: readonly Commit[];
   readonly view: View;
+  /** Notes whose text the join merged, and that no commit may have stored yet. */
+  readonly merged: readonly NodeId[];
 }
 
 /** Turns heads into trees. The result is a pure function of the heads, so every device shows the same. */
 export class Snapshots {
   readonly #replica: Replica;
+  readonly #source: ObjectSource;
   readonly #nodes: TreeStore;
   readonly #recent = new Cache<string, Promise<Snapshot>>(8);
 
   constructor(replica: Replica, source: ObjectSource = replica.objects) {
     this.#replica = replica;
+    this.#source = source;
     this.#nodes = treeStore(source);
   }
 
@@ -54,6 +59,7 @@ export class Snapshots {
     this.#replica.deviceName(this.#replica.commits.withStamp(stamp)?.manifest.share ?? '');
 
   async #build(heads: readonly Commit[]): Promise<Snapshot> {
+    const contested = new Set<NodeId>();
     let tree = FileTree.empty(this.#nodes);
 
     for (const [index, head] of heads.entries()) {
@@ -64,11 +70,13 @@ export class Snapshots {
         tree = await join(
           { tree, unseen: stampsOf(onlyLeft) },
           { tree: this.treeOf(head), unseen: stampsOf(onlyRight) },
+          contested,
         );
       }
     }
 
-    return { heads, view: new View(tree, this.#labeller) };
+    const { tree: shown, merged } = await mergeNotes(tree, contested, this.#source, this.#replica.objects.derived);
+    return { heads, merged, view: new View(shown, this.#labeller) };
   }
 }
 

@@ -3,8 +3,9 @@ import { hasCode } from '../errors/index.ts';
 import { type Commit, MAIN_BRANCH, readOps } from '../history/index.ts';
 import { chunksOf, type ObjectSource, ObjectType, type Ref } from '../objects/index.ts';
 import { collect, lookAhead, throwIfCancelled } from '../tasks/index.ts';
-import { changedNodes, formatPath, type Item } from '../tree/index.ts';
+import { changedNodes, formatPath, type Item, noteOf } from '../tree/index.ts';
 import type { TaskOptions } from './file-reader.ts';
+import { readNoteState } from './merged-notes.ts';
 import type { Replica } from './replica.ts';
 import { bodyOf, Snapshots } from './snapshots.ts';
 
@@ -124,7 +125,11 @@ export class Verification {
       const before = (await this.#snapshots.of(commit.parents.slice(0, 1))).view.tree;
 
       for (const id of await changedNodes(before, tree)) {
-        for (const { content, stamp } of (await tree.node(id))?.contents ?? []) {
+        for (const value of (await tree.node(id))?.contents ?? []) {
+          const { content, stamp } = value;
+          const note = noteOf(value);
+          await (note && readNoteState(this.#source, note));
+
           const isNew = stamp === commit.manifest.stamp && !this.#blobs.has(keyOf(content.ref));
           if (isNew && (await this.#readBlob(content.ref)) === 'DAMAGED') {
             paths.push(formatPath((await tree.lineage(id))?.map(({ place }) => place.name) ?? []));

@@ -7,6 +7,7 @@ import { lastName, parentPath } from '../paths.ts';
 const VERBS = new Map([
   ['add', 'added'],
   ['edit', 'edited'],
+  ['merge', 'merged the edits of'],
   ['move', 'moved'],
   ['remove', 'deleted'],
   ['restore', 'restored'],
