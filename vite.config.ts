@@ -1,5 +1,6 @@
 import { defineConfig, type Plugin } from 'vite';
 import { VitePWA } from 'vite-plugin-pwa';
+import { SHARE_PATH } from './src/browser/shared-files.ts';
 import { CONTENT_POLICY } from './src/server/content-policy.ts';
 
 /** Only in a build: the development server injects scripts and styles that the policy forbids. */
@@ -16,7 +17,14 @@ const contentPolicy: Plugin = {
 export default defineConfig({
   // Relative addresses let the app run from any path of any static host.
   base: './',
-  build: { outDir: 'dist/app', target: 'es2023', assetsInlineLimit: 0, modulePreload: { polyfill: false } },
+  build: {
+    outDir: 'dist/app',
+    target: 'es2023',
+    assetsInlineLimit: 0,
+    modulePreload: { polyfill: false },
+    chunkSizeWarningLimit: 2000,
+  },
+  assetsInclude: ['**/*.bcmap', '**/*.pfb'],
   worker: { format: 'es' },
   // Pre-bundling would part it from its WebAssembly file.
   optimizeDeps: { exclude: ['@bokuweb/zstd-wasm'] },
@@ -30,7 +38,11 @@ export default defineConfig({
       filename: 'service-worker.ts',
       injectRegister: false,
       includeManifestIcons: false,
-      injectManifest: { globPatterns: ['**/*.{html,js,css,wasm,svg,png}'], rollupFormat: 'iife' },
+      injectManifest: {
+        globPatterns: ['**/*.{html,js,mjs,css,wasm,svg,png,pfb}'],
+        maximumFileSizeToCacheInBytes: 4_000_000,
+        rollupFormat: 'iife',
+      },
       manifest: {
         name: 'Holdfast',
         short_name: 'Holdfast',
@@ -40,6 +52,13 @@ export default defineConfig({
         display: 'standalone',
         background_color: '#ffffff',
         theme_color: '#ffffff',
+        share_target: {
+          action: SHARE_PATH,
+          method: 'POST',
+          enctype: 'multipart/form-data',
+          params: { title: 'title', text: 'text', url: 'url', files: [{ name: 'files', accept: '*/*' }] },
+        },
+        file_handlers: [{ action: './', accept: { 'application/x-holdfast': ['.holdfast'] } }],
         icons: [
           { src: 'icon-192.png', sizes: '192x192', type: 'image/png' },
           { src: 'icon-512.png', sizes: '512x512', type: 'image/png' },

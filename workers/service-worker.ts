@@ -1,14 +1,17 @@
-/** Keeps the app itself for use offline, and turns streams from the vault worker into downloads. It stores no user data. */
+/** Keeps the app itself for use offline, streams downloads and previews, and takes what is shared. It stores no user data. */
 
 import * as v from 'valibot';
 import { cleanupOutdatedCaches, precacheAndRoute } from 'workbox-precaching';
 import { DOWNLOAD_FOLDER, type DownloadOffer, downloadHeaders, offerSchema } from '../src/browser/download-offer.ts';
 import { portStream } from '../src/browser/port-stream.ts';
+import { PREVIEW_FOLDER, previewResponse } from '../src/browser/preview-response.ts';
+import { SHARE_PATH, ShareInbox, takeSharedSchema } from '../src/browser/shared-files.ts';
 
 declare const self: ServiceWorkerGlobalScope;
 
 const offers = new Map<string, { offer: DownloadOffer; port: MessagePort }>();
-const downloads = new URL(DOWNLOAD_FOLDER, self.registration.scope).href;
+const inbox = new ShareInbox();
+const { scope } = self.registration;
 
 self.addEventListener('activate', (event) => event.waitUntil(self.clients.claim()));
 
@@ -16,24 +19,39 @@ self.addEventListener('message', ({ data, ports: [port, reply] }) => {
   if (v.is(offerSchema, data) && port && reply) {
     offers.set(data.token, { offer: data, port });
     reply.postMessage('ready');
-  } else if (v.is(v.object({ type: v.literal('SKIP_WAITING') }), data)) {
+  } else if (v.is(takeSharedSchema, data)) {
+    port?.postMessage(inbox.take(data.token));
+  } else if (v.is(v.object({ type: v.literal('skip waiting') }), data)) {
     void self.skipWaiting();
+  } else if (v.is(v.object({ type: v.literal('claim') }), data)) {
+    void self.clients.claim();
   }
 });
 
 self.addEventListener('fetch', (event) => {
-  if (event.request.url.startsWith(downloads)) {
-    const token = event.request.url.slice(downloads.length);
-    const found = offers.get(token);
-    offers.delete(token);
+  const { request } = event;
+  const path = request.url.startsWith(scope) ? request.url.slice(scope.length) : '';
 
-    event.respondWith(
-      found
-        ? new Response(portStream(found.port).readable, { headers: downloadHeaders(found.offer) })
-        : new Response(null, { status: 404 }),
-    );
+  if (path.startsWith(DOWNLOAD_FOLDER)) {
+    event.respondWith(download(path.slice(DOWNLOAD_FOLDER.length)));
+  } else if (path.startsWith(PREVIEW_FOLDER)) {
+    const token = path.slice(PREVIEW_FOLDER.length);
+    event.respondWith(self.clients.matchAll().then((pages) => previewResponse(request, token, pages)));
+  } else if (path === SHARE_PATH && request.method === 'POST') {
+    const receiving = inbox.receive(request, scope);
+    event.respondWith(receiving.then(({ response }) => response));
+    event.waitUntil(receiving.then(({ done }) => done));
   }
 });
+
+function download(token: string): Response {
+  const found = offers.get(token);
+  offers.delete(token);
+
+  return found
+    ? new Response(portStream(found.port).readable, { headers: downloadHeaders(found.offer) })
+    : new Response(null, { status: 404 });
+}
 
 precacheAndRoute(self.__WB_MANIFEST, { ignoreURLParametersMatching: [/./] });
 cleanupOutdatedCaches();

@@ -10,7 +10,7 @@ import { RecoverScreen } from './recovery/recover-screen.tsx';
 import { Shell } from './shell/shell.tsx';
 import { inviteLink, joinStep } from './state/joining.ts';
 import { isRecovering } from './state/recovering.ts';
-import { phase, startFailure, takeOver } from './state/session.ts';
+import { phase, startFailure } from './state/session.ts';
 
 export function App(): JSX.Element {
   return (
@@ -43,14 +43,6 @@ function Screen(): JSX.Element {
       return <Unlock />;
     case 'open':
       return inviteLink.value === undefined ? <Shell /> : <JoinPrompt />;
-    case 'elsewhere':
-      return (
-        <Gate title="Open in another tab" lead="Holdfast runs in one tab at a time. Using it here locks the other one.">
-          <button type="button" class="button primary wide" onClick={takeOver}>
-            Use here
-          </button>
-        </Gate>
-      );
     case 'failed':
       return (
         <Gate title="Holdfast could not start" lead={`${startFailure.value} Nothing has been changed.`}>

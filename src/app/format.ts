@@ -36,6 +36,24 @@ export function formatTime(milliseconds: number): string {
   return Number.isNaN(date.getTime()) ? 'Unknown' : times.format(date);
 }
 
+/** For a file's name, so it sorts by time in any locale. */
+export function formatStamp(milliseconds: number): string {
+  const local = new Date(milliseconds - new Date(milliseconds).getTimezoneOffset() * 60_000);
+  return local.toISOString().slice(0, 19).replace('T', ' ').replaceAll(':', '.');
+}
+
+/** Roughly: in seconds, minutes or hours. */
+export function formatDuration(seconds: number): string {
+  const [unit, length] = seconds < 90 ? ['second', 1] : seconds < 5400 ? ['minute', 60] : ['hour', 3600];
+  const format = new Intl.NumberFormat(undefined, {
+    style: 'unit',
+    unit,
+    unitDisplay: 'short',
+    maximumSignificantDigits: 2,
+  });
+  return format.format(unit === 'hour' ? seconds / length : Math.ceil(seconds / length));
+}
+
 export function formatDay(milliseconds: number): string {
   return days.format(milliseconds);
 }

@@ -7,20 +7,21 @@ import { missingFeature, Unsupported } from './gate/unsupported.tsx';
 import { start } from './state/session.ts';
 import { keepAppOffline } from './state/updates.ts';
 import { isLinkAddress, startViewing, viewing } from './state/viewing.ts';
-import { startWorker } from './state/worker.ts';
+import { startAlone } from './state/worker.ts';
 import { Viewer } from './viewer/viewer.tsx';
 
 const root = document.getElementById('app') ?? document.body;
 const missing = missingFeature();
 
+// What is there explains a browser that could not run this script.
+root.replaceChildren();
+
 if (missing) {
   render(<Unsupported missing={missing} />, root);
 } else if (isLinkAddress()) {
   render(<Viewer />, root);
-  startWorker(
-    () => (viewing.value = { step: 'failed', isFinal: true, reason: 'Part of the app could not be loaded.' }),
-  );
-  keepAppOffline(() => undefined);
+  startAlone(() => (viewing.value = { step: 'failed', isFinal: true, reason: 'Part of the app could not be loaded.' }));
+  void keepAppOffline();
   void startViewing();
 } else {
   render(<App />, root);

@@ -15,6 +15,18 @@ export function trail(path: string): string[] {
   return path === '/' ? ['/'] : [...trail(parentPath(path)), path];
 }
 
+/** Where a reference in the file at `from` leads. Undefined for one that leaves the vault, such as a web address. */
+export function resolvePath(from: string, reference: string): string | undefined {
+  const base = `vault://vault${parentPath(from).split('/').map(encodeURIComponent).join('/').replace(/\/?$/, '/')}`;
+
+  try {
+    const { protocol, host, pathname } = new URL(reference, base);
+    return protocol === 'vault:' && host === 'vault' ? decodeURIComponent(pathname) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /** A typed name is one name. The vault would read a slash in it as a path, and make folders. */
 export function checkedName(typed: string): string {
   const name = typed.trim();

@@ -1,6 +1,6 @@
 import { KiB } from '../limits/index.ts';
 import type { LumpBackend, LumpId, Range } from '../storage/index.ts';
-import { type Database, exactly, STRICT, transact } from './database.ts';
+import { type Database, exactly } from './database.ts';
 import type { PrivateFiles } from './private-files.ts';
 
 /** Above this, OPFS is several times faster than IndexedDB, and can read a range without the rest. */
@@ -30,8 +30,10 @@ export class BrowserLumps implements LumpBackend {
   }
 
   static async open(database: Database, files: PrivateFiles | undefined, writesFiles: boolean): Promise<BrowserLumps> {
-    const { store, done } = database.transaction('files');
-    const [ids, names] = await Promise.all([store.getAllKeys(), store.getAll(), done]);
+    const [ids, names] = await database.read('files', (transaction) => {
+      const store = transaction.objectStore('files');
+      return Promise.all([store.getAllKeys(), store.getAll()]);
+    });
 
     // A file with no row is from a put that was cut off. But if the database is empty, it may be the one that was lost.
     const known = new Set(names);
@@ -55,7 +57,7 @@ export class BrowserLumps implements LumpBackend {
 
     const name = this.#names.get(id);
     if (name === undefined) {
-      const bytes = await this.#database.get('lumps', id);
+      const bytes = await this.#database.read('lumps', (transaction) => transaction.objectStore('lumps').get(id));
       return range === WHOLE ? bytes : bytes?.slice(range.offset, range.offset + range.length);
     }
 
@@ -71,17 +73,15 @@ export class BrowserLumps implements LumpBackend {
   }
 
   async list(): Promise<LumpId[]> {
-    return [...(await this.#database.getAllKeys('lumps')), ...this.#names.keys()];
+    const small = await this.#database.read('lumps', (transaction) => transaction.objectStore('lumps').getAllKeys());
+    return [...small, ...this.#names.keys()];
   }
 
   /** In one transaction, makes the id lead to these bytes, to the file of this name, or to nothing. */
   async #point(id: LumpId, target: Uint8Array | string | undefined): Promise<void> {
     this.counters.writes++;
-    const transaction = this.#database.transaction(['lumps', 'files'], 'readwrite', STRICT);
-    const lumps = transaction.objectStore('lumps');
-    const files = transaction.objectStore('files');
-
-    await transact(transaction, (track) => {
+    await this.#database.write(['lumps', 'files'], (transaction, track) => {
+      const [lumps, files] = [transaction.objectStore('lumps'), transaction.objectStore('files')];
       track(target instanceof Uint8Array ? lumps.put(target, id) : lumps.delete(id));
       track(typeof target === 'string' ? files.put(target, id) : files.delete(id));
     });

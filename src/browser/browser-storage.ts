@@ -2,27 +2,38 @@ import { deleteDB } from 'idb';
 import { HoldfastError } from '../errors/index.ts';
 import type { Backend, Storage } from '../storage/index.ts';
 import { BrowserLumps } from './browser-lumps.ts';
-import { databaseCatalogue, openDatabase } from './database.ts';
+import { Database, databaseCatalogue } from './database.ts';
 import { PrivateFiles } from './private-files.ts';
+import { takenOver } from './remote-errors.ts';
+import { type HeldLock, holdLock } from './web-lock.ts';
 
 /** After a reload, the page before may take a moment to let go. */
-const LOCK_MILLISECONDS = 2000;
+const LOCK_MILLISECONDS = { patient: 2000, takingOver: 500 };
 
 export interface BrowserStorageOptions {
   /** False writes everything to IndexedDB. What is already in OPFS is still read. */
   readonly opfs?: boolean;
+  /** @internal For the one tab that the app has chosen. Whoever still has the storage can then write no more. */
+  readonly takesOver?: boolean;
 }
 
 /** IndexedDB, with OPFS for large lumps when it runs in a worker. One tab or worker can have it open at a time. */
-export function browserStorage(name = 'holdfast', { opfs = true }: BrowserStorageOptions = {}): Storage {
+export function browserStorage(
+  name = 'holdfast',
+  { opfs = true, takesOver = false }: BrowserStorageOptions = {},
+): Storage {
   return {
     async open(): Promise<Backend> {
-      const unlock = await lock(`holdfast storage ${name}`);
+      const { lock, isStolen } = await lockStorage(`holdfast storage ${name}`, takesOver);
 
       try {
-        const database = await openDatabase(name);
-        const files = await PrivateFiles.open(name);
+        const database = await Database.open(name, { fencesOff: isStolen });
+        if (!(await lock.isStillHeld())) {
+          database.close();
+          throw takenOver();
+        }
 
+        const files = await PrivateFiles.open(name);
         return {
           lumps: await BrowserLumps.open(database, files, opfs),
           catalogue: databaseCatalogue(database),
@@ -34,25 +45,24 @@ export function browserStorage(name = 'holdfast', { opfs = true }: BrowserStorag
           async close() {
             await files?.close();
             database.close();
-            unlock();
+            lock.release();
           },
         };
       } catch (error) {
-        unlock();
+        lock.release();
         throw error;
       }
     },
   };
 }
 
-function lock(name: string): Promise<() => void> {
-  return new Promise((resolve, reject) => {
-    const signal = AbortSignal.timeout(LOCK_MILLISECONDS);
-    const inUse = (): HoldfastError =>
-      new HoldfastError('IN_USE', 'Holdfast is open in another tab. Close or lock it there first.');
+async function lockStorage(name: string, takesOver: boolean): Promise<{ lock: HeldLock; isStolen: boolean }> {
+  const signal = AbortSignal.timeout(takesOver ? LOCK_MILLISECONDS.takingOver : LOCK_MILLISECONDS.patient);
+  const lock = await holdLock(name, { signal }).catch((error) => (signal.aborted ? undefined : Promise.reject(error)));
 
-    navigator.locks
-      .request(name, { signal }, () => new Promise<void>((unlock) => resolve(unlock)))
-      .catch((error) => reject(signal.aborted ? inUse() : error));
-  });
+  if (!lock && !takesOver) {
+    throw new HoldfastError('IN_USE', 'This storage is open in another tab or worker. Close it there first.');
+  }
+
+  return { lock: lock ?? (await holdLock(name, { steal: true })), isStolen: !lock };
 }

@@ -9,6 +9,12 @@ const WINDOW_BYTES = 1 * MiB;
 /** A number says that the reader took that many bytes. */
 type Signal = Uint8Array | number | 'end' | 'abort' | 'cancel';
 
+/** Tells whoever has the other port that this end has gone, whether they read or write. */
+export function breakPort(port: MessagePort): void {
+  port.postMessage('cancel' satisfies Signal);
+  port.postMessage('abort' satisfies Signal);
+}
+
 export function portStream(port: MessagePort): {
   readable: ReadableStream<Uint8Array>;
   writable: WritableStream<Uint8Array>;

@@ -51,14 +51,15 @@ export class PrivateFiles {
     return name;
   }
 
-  async read(name: string, { offset, length }: Range): Promise<Uint8Array> {
-    if (!this.canWrite) {
-      const file = await holding(this.#folder.getFileHandle(name), (handle) => handle.getFile());
-      return new Uint8Array(await file.slice(offset, Math.min(file.size, offset + length)).arrayBuffer());
-    }
-
+  read(name: string, { offset, length }: Range): Promise<Uint8Array> {
     return this.#turns.run(async () => {
-      const handle = await this.#handle(name);
+      // A frozen tab may still have the file's one handle.
+      const handle = this.canWrite ? await this.#handle(name).catch(() => undefined) : undefined;
+      if (!handle) {
+        const file = await holding(this.#folder.getFileHandle(name), (found) => found.getFile());
+        return new Uint8Array(await file.slice(offset, Math.min(file.size, offset + length)).arrayBuffer());
+      }
+
       const bytes = new Uint8Array(Math.max(0, Math.min(length, handle.getSize() - offset)));
       return bytes.subarray(0, bytes.length > 0 ? handle.read(bytes, { at: offset }) : 0);
     });

@@ -60,7 +60,8 @@ export interface Superblock {
   readonly kept: Uint8Array | null;
 }
 
-export type Opener = { passphrase: string | null } | { unlockKey: AesKey } | { recovery: RecoveryKey };
+export type Opener =
+  { passphrase: string | null } | { unlockKey: AesKey } | { recovery: RecoveryKey } | { seed: Uint8Array };
 
 export async function lockSeed(seed: Uint8Array, passphrase: string | null): Promise<Lock> {
   const kdf = { name: 'argon2id' as const, ...LEAST_COST, salt: randomBytes(16) };
@@ -113,6 +114,10 @@ export async function openSuperblock(bytes: Uint8Array, opener: Opener): Promise
 }
 
 async function openSeed(superblock: v.InferOutput<typeof superblockSchema>, opener: Opener): Promise<Uint8Array> {
+  if ('seed' in opener) {
+    return opener.seed;
+  }
+
   if ('passphrase' in opener) {
     return unlockSeed(superblock, opener.passphrase);
   }

@@ -96,3 +96,12 @@ export function unlessRefused<T>(read: () => T): T | undefined {
     return undefinedIfRefused(error);
   }
 }
+
+/** What `parse` gives, unless a name or a path in its input cannot be used. */
+export function unlessInvalid<T>(parse: () => T): T | undefined {
+  try {
+    return parse();
+  } catch (error) {
+    return hasCode(error, 'INVALID_NAME', 'INVALID_ARGUMENT') ? undefined : undefinedIfRefused(error);
+  }
+}

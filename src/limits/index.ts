@@ -54,7 +54,10 @@ export const LIMITS = {
   linkSnapshotBytes: 256 * MiB,
   /** In one request for a link's data. */
   linkBlocks: 64,
-  /** What the page of a link shows of one file. */
+  /** A picture that gets a thumbnail, and all the thumbnails of one vault. */
+  thumbnailSourceBytes: 64 * MiB,
+  thumbnailCacheBytes: 128 * MiB,
+  /** A picture, sound or video that is shown in a window with no service worker, which has to be gathered first. */
   previewBytes: 100 * MiB,
   inviteMilliseconds: 15 * 60_000,
   mstKeyBytes: 4 * KiB,

@@ -54,7 +54,9 @@ export class LiveEdits {
 
     this.wire.incoming.add(({ from, ...frame }) => {
       // A frame that cannot be opened loses nothing: what it said comes with its sender's next version.
-      void (isListening() && this.#turns.run(() => this.#receive(from, frame)).catch(() => undefined));
+      if (isListening()) {
+        this.#turns.run(() => this.#receive(from, frame)).catch(() => undefined);
+      }
     });
   }
 

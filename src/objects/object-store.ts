@@ -143,6 +143,11 @@ export class ObjectStore implements ObjectSource {
     while (await this.#loadNext()) {}
   }
 
+  /** What an object takes in its pack. Call `loadIndexes` first. */
+  sealedLength(ref: Ref): number | undefined {
+    return isInline(ref) ? undefined : this.#table.find(addressOf(ref.bytes))[0]?.length;
+  }
+
   /** Whether any index claims this address. Call `loadIndexes` first. */
   isListed(address: Uint8Array): boolean {
     return this.#table.find(address).length > 0;

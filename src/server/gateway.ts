@@ -2,11 +2,11 @@
 
 import { pipeline } from 'node:stream/promises';
 import { lookup } from 'mrmime';
-import parseRange from 'range-parser';
 import { requireLink } from '../access/index.ts';
 import { Cache } from '../cache/index.ts';
 import { LinkKey } from '../crypto/index.ts';
 import { HoldfastError, hasCode, present } from '../errors/index.ts';
+import { byteRange } from '../http/range.ts';
 import { hostedSource, SharedFiles } from '../links/index.ts';
 import type { Entry } from '../vault/index.ts';
 import type { Exchange } from './exchange.ts';
@@ -97,17 +97,12 @@ async function sendFile(
     return void response.writeHead(304, headers).end();
   }
 
-  const isRanged =
-    request.headers.range?.startsWith('bytes=') && (request.headers['if-range'] ?? headers.ETag) === headers.ETag;
-  // A suffix longer than the file means all of it.
-  const asked =
-    request.headers.range?.replace(/^bytes=-(\d+)$/, (_, count) => `bytes=-${Math.min(Number(count), size)}`) ?? '';
-  const ranges = isRanged ? parseRange(size, asked, { combine: true }) : undefined;
-  if (ranges === -1) {
+  const isCurrent = (request.headers['if-range'] ?? headers.ETag) === headers.ETag;
+  const range = isCurrent ? byteRange(request.headers.range, size) : undefined;
+  if (range === 'unsatisfiable') {
     return void response.writeHead(416, { ...headers, 'Content-Range': `bytes */${size}` }).end();
   }
 
-  const range = Array.isArray(ranges) && ranges.length === 1 ? ranges[0] : undefined;
   const length = range ? range.end - range.start + 1 : size;
   const parts = request.method === 'HEAD' ? undefined : stream(range?.start, length).getReader();
 

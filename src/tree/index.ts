@@ -2,6 +2,7 @@
 
 export { changedNodes } from './changed-nodes.ts';
 export { type Collision, findCollisions } from './conflict-finder.ts';
+export { withMarker } from './conflict-name.ts';
 export {
   type Content,
   contentId,

@@ -39,6 +39,8 @@ export interface AddProgress {
   readonly totalFiles: number;
   /** Files that are durable, and that a cancel would keep. */
   readonly savedFiles: number;
+  /** The versions that it has made so far. */
+  readonly versions: readonly string[];
 }
 
 export interface AddResult {
@@ -63,6 +65,7 @@ export class AddFiles {
   readonly #reads = new DeadlineQueue(READS_AT_ONCE);
   readonly #largeFiles = new Mutex();
   readonly #progress = { bytes: 0, totalBytes: 0, files: 0, totalFiles: 0, savedFiles: 0 };
+  #versions: readonly string[] = [];
 
   constructor(context: VaultContext, options: TaskOptions<AddProgress>) {
     this.#context = context;
@@ -83,6 +86,7 @@ export class AddFiles {
     let base = start;
     for (const share of runsOf(jobs, COMMIT)) {
       const commit = await this.#commit(base, share);
+      this.#versions = commit ? [...this.#versions, commit.id] : this.#versions;
       base = commit ? await this.#context.snapshots.of([commit]) : base;
       this.#report();
     }
@@ -212,7 +216,7 @@ export class AddFiles {
   }
 
   #report(): void {
-    this.#options.onProgress?.({ ...this.#progress });
+    this.#options.onProgress?.({ ...this.#progress, versions: this.#versions });
   }
 }
 

@@ -18,7 +18,7 @@ export class DeviceCore {
   readonly store: RootStore;
   readonly lock: DeviceLock;
   readonly local: LocalRecords;
-  /** A vault was added or destroyed. */
+  /** A vault was added or destroyed, or a setting was changed. */
   readonly changes = new Listeners();
   /** Or two sources that answer at once would each lead to a grant. */
   readonly recovering = new Mutex();

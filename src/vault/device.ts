@@ -59,6 +59,11 @@ export class Device {
         ? { unlockKey: checkUnlockKey(options.unlockKey) }
         : { passphrase: checkPassphrase(options?.passphrase) };
 
+    return Device.openWith(storage, opener);
+  }
+
+  /** @internal */
+  static openWith(storage: Storage, opener: Opener): Promise<Device> {
     return closingOnFailure(storage, async (store) => {
       const lock = await DeviceLock.open(store.catalogue, opener);
       if (!lock) {

@@ -30,6 +30,7 @@ export type { ConflictReader, Resolution, Resolver } from './resolve.ts';
 export { lacksKey, optionalPacks, shortfallOf } from './shortfall.ts';
 export type { Snapshot } from './snapshots.ts';
 export type { TrashEntry } from './trash.ts';
+export { type Usage, UsageMeter } from './usage.ts';
 export { internalsOf, type Vault } from './vault.ts';
 export type { Verdict } from './verify.ts';
 export type { Op, Version } from './versions.ts';

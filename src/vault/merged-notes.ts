@@ -4,7 +4,7 @@
  */
 
 import { sameBytes } from '../bytes/index.ts';
-import { damaged, present, undefinedIfRefused } from '../errors/index.ts';
+import { damaged, HoldfastError, present, undefinedIfRefused } from '../errors/index.ts';
 import { LIMITS } from '../limits/index.ts';
 import {
   type DerivedObjects,
@@ -50,7 +50,7 @@ export async function mergeNotes(
     const values = new Map((await tree.node(id))?.contents.map((value) => [value, value.bytes]));
 
     for (const saves of byOrigin([...values.keys()])) {
-      const result = await merge(saves, source, derived).catch(undefinedIfRefused);
+      const result = await merge(saves, source, derived).catch(undefinedIfUnsound);
       for (const { value } of result ? saves : []) {
         merged.add(id);
         values.set(value, encodeContent(present(result).content, { ...present(result).note, stamp: value.stamp }));
@@ -84,6 +84,11 @@ export async function storeMerged(
       ]);
     }
   }
+}
+
+/** Yjs throws errors of its own for a state that parses but makes no sense, and one note must not block the vault. */
+function undefinedIfUnsound(error: unknown): undefined {
+  return error instanceof HoldfastError ? undefinedIfRefused(error) : undefined;
 }
 
 /** Only groups whose states differ. */

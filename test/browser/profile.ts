@@ -124,10 +124,17 @@ export class Profile {
     }
   }
 
+  /** Replaces what has the same name. */
   async whileAdding(start) {
     await this.dismissToasts();
     await start();
-    await expect(this.page.getByText(/^(Added|Updated) [\d,]+ files?\./)).toBeVisible({ timeout: 120_000 });
+
+    const done = this.page.getByText(/^(Added|Updated) [\d,]+ files?\./);
+    await expect(done.or(this.button('Replace'))).toBeVisible({ timeout: 120_000 });
+    if (await this.button('Replace').isVisible()) {
+      await this.button('Replace').click();
+      await expect(done).toBeVisible({ timeout: 120_000 });
+    }
   }
 
   async dismissToasts() {

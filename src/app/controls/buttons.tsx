@@ -8,6 +8,7 @@ interface Props {
   readonly onClick: () => unknown;
   readonly class?: string;
   readonly disabled?: boolean;
+  readonly hasMenu?: boolean;
 }
 
 /** Whatever an action throws is shown, so that no click fails silently. */
@@ -36,15 +37,22 @@ export function Button({
   );
 }
 
-export function IconButton({ icon: Icon, label, onClick, class: variant = '', disabled }: Props): JSX.Element {
+export function IconButton({ icon: Icon, label, onClick, class: variant = '', disabled, hasMenu }: Props): JSX.Element {
   return (
     <button
       type="button"
       class={`button quiet square ${variant}`}
       aria-label={label}
+      aria-haspopup={hasMenu && 'menu'}
       title={label}
       disabled={disabled}
-      onClick={reporting(onClick)}
+      onClick={({ currentTarget }) => {
+        // A menu hangs from what has the focus, and Safari gives a button none.
+        if (hasMenu) {
+          currentTarget.focus();
+        }
+        reporting(onClick)();
+      }}
     >
       <Icon />
     </button>

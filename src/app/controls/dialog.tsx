@@ -1,9 +1,9 @@
 import { X } from 'lucide-preact';
 import type { ComponentChildren, JSX } from 'preact';
-import { useId, useLayoutEffect, useRef } from 'preact/hooks';
+import { useId } from 'preact/hooks';
 import { closeDialog } from '../state/dialog.ts';
 import { IconButton } from './buttons.tsx';
-import { focusHeading } from './focus.ts';
+import { useModal } from './use-modal.ts';
 
 interface Props {
   readonly title: string;
@@ -14,23 +14,7 @@ interface Props {
 
 export function Dialog({ title, onClose = closeDialog, class: variant = '', children }: Props): JSX.Element {
   const id = useId();
-  const element = useRef<HTMLDialogElement>(null);
-
-  useLayoutEffect(() => {
-    const opener = document.activeElement;
-    element.current?.showModal();
-    element.current?.focus();
-
-    return () => {
-      element.current?.close();
-      if (opener instanceof HTMLElement) {
-        opener.focus();
-      }
-
-      // What was done may take its own button away.
-      requestAnimationFrame(() => document.activeElement === document.body && focusHeading());
-    };
-  }, []);
+  const element = useModal();
 
   return (
     <dialog ref={element} class={`dialog ${variant}`} aria-labelledby={id} tabIndex={-1} onCancel={onClose}>

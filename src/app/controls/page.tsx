@@ -7,7 +7,10 @@ export function Page({ title, children }: { title: string; children: ComponentCh
       <header class="toolbar">
         <h1>{title}</h1>
       </header>
-      <div class="page">{children}</div>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: what scrolls must be reachable by keyboard. */}
+      <div class="page" tabIndex={0} data-main>
+        {children}
+      </div>
     </>
   );
 }

@@ -5,11 +5,11 @@ import { IconButton } from './buttons.tsx';
 
 export function Toasts(): JSX.Element {
   return (
-    <div class="toasts" aria-live="polite">
+    <section class="toasts" aria-label="Messages" aria-live="polite">
       {toasts.value.map((toast) => (
         <ToastView key={toast.text} toast={toast} />
       ))}
-    </div>
+    </section>
   );
 }
 

@@ -2,7 +2,7 @@ import { elementScroll, observeElementOffset, observeElementRect, Virtualizer } 
 import type { RefObject } from 'preact';
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 
-const ROWS_BEYOND_VIEW = 12;
+const PIXELS_BEYOND_VIEW = 400;
 
 /** Works out which rows of a long list are in view. */
 export function useRows(
@@ -17,7 +17,7 @@ export function useRows(
     count,
     paddingStart: headerHeight,
     scrollPaddingStart: headerHeight,
-    overscan: ROWS_BEYOND_VIEW,
+    overscan: Math.ceil(PIXELS_BEYOND_VIEW / rowHeight),
     getScrollElement: () => scroller.current,
     estimateSize: () => rowHeight,
     scrollToFn: elementScroll,

@@ -1,5 +1,7 @@
 import type { JSX } from 'preact';
 import type { Entry } from '../../vault/index.ts';
+import { CommandButton } from '../commands/command-button.tsx';
+import { SELECTION } from '../commands/selection-commands.tsx';
 import { Button } from '../controls/buttons.tsx';
 import { count, formatNumber, formatSize, formatTime } from '../format.ts';
 import { lastName } from '../paths.ts';
@@ -7,6 +9,7 @@ import { entries, pathOf, selection } from '../state/listing.ts';
 import { go, place } from '../state/place.ts';
 import { vaultName } from '../state/vaults.ts';
 import { FileIcon, kindOf } from './file-icon.tsx';
+import { Thumbnail } from './thumbnail.tsx';
 import { Versions } from './versions.tsx';
 
 export function Details(): JSX.Element {
@@ -14,7 +17,8 @@ export function Details(): JSX.Element {
   const [only] = chosen;
 
   return (
-    <aside class="details" aria-label="Details">
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: a pane that scrolls must be reachable by keyboard.
+    <aside class="details" aria-label="Details" tabIndex={0}>
       {only && chosen.length === 1 ? (
         <OneItem entry={only} />
       ) : (
@@ -29,7 +33,7 @@ function OneItem({ entry }: { entry: Entry }): JSX.Element {
 
   return (
     <>
-      <FileIcon entry={entry} />
+      <Thumbnail entry={entry} />
       <h2>
         <bdi>{entry.name}</bdi>
       </h2>
@@ -40,6 +44,7 @@ function OneItem({ entry }: { entry: Entry }): JSX.Element {
           [isFolder ? 'Added' : 'Modified']: formatTime(entry.mtime),
         }}
       />
+      {!isFolder && <CommandButton command={SELECTION.open} class="" />}
       {entry.conflict && !place.value.at && (
         <>
           <p class="note">Two devices changed this while they were apart, so both sides were kept.</p>

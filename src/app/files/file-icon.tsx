@@ -16,9 +16,9 @@ import type { Entry } from '../../vault/index.ts';
 
 const KINDS: readonly (readonly [string, LucideIcon, string])[] = [
   ['Picture', FileImage, 'avif bmp gif heic jpeg jpg png svg tif tiff webp'],
-  ['Video', FilePlay, 'avi m4v mkv mov mp4 webm'],
+  ['Video', FilePlay, 'avi m4v mkv mov mp4 ogv webm'],
   ['Audio', FileMusic, 'aac flac m4a mp3 ogg opus wav'],
-  ['Document', FileText, 'doc docx epub md odt pdf rtf txt'],
+  ['Document', FileText, 'doc docx epub markdown md odt pdf rtf txt'],
   ['Table', FileSpreadsheet, 'csv ods tsv xls xlsx'],
   ['Archive', FileArchive, '7z bz2 gz rar tar xz zip zst'],
   ['Code', FileCode, 'c cpp css go h html java js json py rb rs s sh ts tsx xml yaml yml'],

@@ -1,34 +1,53 @@
 // biome-ignore-all lint/a11y/useSemanticElements: the rows of a table cannot be positioned, as these must be.
 // biome-ignore-all lint/a11y/useFocusableInteractive: the grid holds the focus, and names its active row.
 
+import { ArrowDown, ArrowUp } from 'lucide-preact';
 import type { JSX } from 'preact';
 import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
+import { FOLDER_MENU } from '../commands/folder-commands.tsx';
+import { below, openMenu } from '../commands/menu.tsx';
+import { SELECTION_MENU } from '../commands/selection-commands.tsx';
+import { keepFocus } from '../controls/focus.ts';
 import { useLoaded } from '../controls/use-loaded.ts';
 import { useRows } from '../controls/use-rows.ts';
+import { useWidth } from '../controls/use-width.ts';
 import { isNarrow } from '../controls/viewport.ts';
-import { cursorName, entries, pathOf, selection, selectOnly } from '../state/listing.ts';
-import { place } from '../state/place.ts';
+import { cursorIndex, cursorName, entries, listing, pathOf, selection, selectOnly } from '../state/listing.ts';
+import { noteScroll, place, scrollTop } from '../state/place.ts';
+import { layout, type SortKey, sortBy, sortKey, sortOrder } from '../state/preferences.ts';
 import { revision, status } from '../state/vaults.ts';
 import { service } from '../state/worker.ts';
 import { FileRow } from './file-row.tsx';
-import { keepFocus, onListKey } from './list-keys.ts';
+import { onListKey } from './list-keys.ts';
 
-const HEIGHTS = { wide: { row: 36, header: 32 }, narrow: { row: 56, header: 0 } };
+const SIZES = {
+  list: { wide: { line: 36, header: 32 }, narrow: { line: 56, header: 0 } },
+  grid: { wide: { line: 184, header: 6 }, narrow: { line: 156, header: 4 } },
+};
+const LEAST_TILE_PIXELS = { wide: 164, narrow: 116 };
 
 /** Only the rows in view exist, so a folder of any size draws at the same speed. */
 export function FileList(): JSX.Element {
   const all = entries.value;
-  const { vaultId, folder } = place.value;
-  const heights = isNarrow.value ? HEIGHTS.narrow : HEIGHTS.wide;
+  const { vaultId, at } = place.value;
+  const [isGrid, screen] = [layout.value === 'grid', isNarrow.value ? 'narrow' : 'wide'] as const;
+  const { line, header } = SIZES[layout.value][screen];
+
   const scroller = useRef<HTMLDivElement>(null);
-  const rows = useRows(scroller, all.length, heights.row, heights.header);
-  const shown = rows
+  const width = useWidth(scroller);
+  const columns = isGrid ? Math.max(1, Math.floor(width / LEAST_TILE_PIXELS[screen])) : 1;
+  const lines = useRows(scroller, Math.ceil(all.length / columns), line, header);
+  const shown = lines
     .getVirtualItems()
-    .flatMap(({ index, start }) => (all[index] ? [{ entry: all[index], index, start }] : []));
-  const cursor = all.findIndex((entry) => entry.name === cursorName.value);
+    .flatMap(({ index, start }) =>
+      all
+        .slice(index * columns, (index + 1) * columns)
+        .map((entry, column) => ({ entry, index: index * columns + column, start })),
+    );
+  const cursor = cursorIndex.value;
 
   const unsure =
-    status.value?.absentBytes && !place.value.at
+    status.value?.absentBytes && !at
       ? shown.filter(({ entry }) => entry.kind !== 'folder').map(({ entry }) => pathOf(entry))
       : [];
   const absent = useLoaded<string[]>(
@@ -36,52 +55,105 @@ export function FileList(): JSX.Element {
     [unsure.join('\0'), revision.value],
   );
 
-  useLayoutEffect(() => scroller.current?.scrollTo({ top: 0 }), [folder]);
-  // The list that had the focus is gone when an empty folder is left.
-  useLayoutEffect(() => keepFocus(scroller.current), []);
+  const isReady = listing.value !== undefined && width > 0;
+  useLayoutEffect(
+    () => (isReady ? scroller.current?.scrollTo({ top: scrollTop() }) : undefined),
+    [isReady, listing.value?.location],
+  );
+  // The list that had the focus is gone when an empty folder or a file is left.
+  useLayoutEffect(keepFocus, []);
   useEffect(() => {
-    if (cursor >= 0 && selection.value.length < all.length) {
-      rows.scrollToIndex(cursor);
+    if (isReady && cursor >= 0 && (selection.value.length < all.length || all.length === 1)) {
+      lines.scrollToIndex(Math.floor(cursor / columns));
     }
-  }, [cursorName.value]);
+  }, [cursorName.value, isReady, isGrid]);
+
+  /** A row opens its own. The menu key, and a click beside the rows, come here. */
+  function onContextMenu(event: MouseEvent): void {
+    if (!event.defaultPrevented) {
+      const isByKey = event.button !== 2 && !event.ctrlKey && selection.value.length > 0;
+      const row = document.querySelector(`#row-${cursor} .name`);
+
+      event.preventDefault();
+      if (!isByKey) {
+        selectOnly([]);
+      }
+      openMenu('Actions', isByKey ? SELECTION_MENU : FOLDER_MENU, isByKey && row ? below(row) : event);
+    }
+  }
+
+  function onKeyDown(event: KeyboardEvent): void {
+    // Only some systems turn this into a click.
+    if (event.key === 'F10' && event.shiftKey) {
+      event.preventDefault();
+      const menu = selection.value.length > 0 ? SELECTION_MENU : FOLDER_MENU;
+      openMenu('Actions', menu, below(document.querySelector(`#row-${Math.max(0, cursor)} .name`)));
+    } else {
+      onListKey(event, {
+        columns,
+        linesInView: Math.max(1, Math.floor((scroller.current?.clientHeight ?? 0) / line) - 1),
+      });
+    }
+  }
 
   return (
     <div
       ref={scroller}
-      class={selection.value.length > 0 ? 'file-list selecting' : 'file-list'}
+      class={`file-list ${layout.value}${selection.value.length > 0 ? ' selecting' : ''}`}
+      style={{ '--columns': columns }}
       role="grid"
       aria-label="Contents of this folder"
+      aria-busy={!isReady}
       aria-multiselectable
-      aria-rowcount={all.length + 1}
+      aria-rowcount={all.length + Number(!isGrid)}
       aria-activedescendant={shown.some(({ index }) => index === cursor) ? `row-${cursor}` : undefined}
       tabIndex={0}
-      onKeyDown={onListKey}
-      onClick={(event) => event.target === event.currentTarget && selectOnly([])}
+      data-main
+      onKeyDown={onKeyDown}
+      onContextMenu={onContextMenu}
+      onScroll={({ currentTarget }) => isReady && noteScroll(currentTarget.scrollTop)}
+      onClick={({ target }) => target instanceof Element && !target.closest('[role=row]') && selectOnly([])}
     >
-      <div role="rowgroup" style={{ height: `${rows.getTotalSize()}px` }}>
-        <div class={isNarrow.value ? 'visually-hidden' : 'row head'} role="row" aria-rowindex={1}>
-          <span role="columnheader" class="cell-name">
-            Name
-          </span>
-          <span role="columnheader" class="cell-size">
-            Size
-          </span>
-          <span role="columnheader" class="cell-time">
-            Modified
-          </span>
-        </div>
+      <div role="rowgroup" style={{ height: `${lines.getTotalSize()}px` }}>
+        {!isGrid && (
+          <div class={isNarrow.value ? 'visually-hidden' : 'row head'} role="row" aria-rowindex={1}>
+            <Heading by="name" label="Name" />
+            <Heading by="size" label="Size" />
+            <Heading by="time" label="Modified" />
+          </div>
+        )}
         {shown.map(({ entry, index, start }) => (
           <FileRow
             key={entry.name}
             entry={entry}
             index={index}
             top={start}
-            height={heights.row}
+            height={line}
+            columns={columns}
+            isTile={isGrid}
             hasCursor={index === cursor}
             isAbsent={unsure.length > 0 && absent.value?.includes(pathOf(entry)) === true}
           />
         ))}
       </div>
     </div>
+  );
+}
+
+function Heading({ by, label }: { by: SortKey; label: string }): JSX.Element {
+  const order = sortKey.value === by ? sortOrder.value : undefined;
+  const Arrow = order === 'ascending' ? ArrowUp : ArrowDown;
+
+  return (
+    <span role="columnheader" class={`cell-${by}`} aria-sort={order}>
+      {isNarrow.value ? (
+        label
+      ) : (
+        <button type="button" onClick={() => sortBy(by)}>
+          {label}
+          {order && <Arrow />}
+        </button>
+      )}
+    </span>
   );
 }

@@ -4,74 +4,118 @@
 
 import type { JSX } from 'preact';
 import type { Entry } from '../../vault/index.ts';
+import { openMenu } from '../commands/menu.tsx';
+import { SELECTION_MENU } from '../commands/selection-commands.tsx';
 import { isNarrow } from '../controls/viewport.ts';
 import { formatSize, formatTime } from '../format.ts';
-import { openFolder } from '../state/file-actions.ts';
+import { cutPaths } from '../state/clipboard.ts';
+import { open } from '../state/file-actions.ts';
 import { isSelected, pathOf, selection, selectOnly, selectThrough, toggle } from '../state/listing.ts';
 import { isKeptWithFolder, offlinePaths } from '../state/offline.ts';
-import { status } from '../state/vaults.ts';
+import { canEdit, status } from '../state/vaults.ts';
+import { dropTarget, startDrag } from './dragging.ts';
 import { FileIcon } from './file-icon.tsx';
+import { Thumbnail } from './thumbnail.tsx';
+import { useLongPress } from './use-long-press.ts';
 
 interface Props {
   readonly entry: Entry;
   readonly index: number;
   readonly top: number;
   readonly height: number;
+  /** Of a grid. A list has one column. */
+  readonly columns: number;
+  readonly isTile: boolean;
   readonly hasCursor: boolean;
   readonly isAbsent: boolean;
 }
 
-export function FileRow({ entry, index, top, height, hasCursor, isAbsent }: Props): JSX.Element {
+/** One item, as a line of the list or a tile of the grid. */
+export function FileRow({ entry, index, top, height, columns, isTile, hasCursor, isAbsent }: Props): JSX.Element {
   const { name, kind } = entry;
+  const path = pathOf(entry);
+  const press = useLongPress(() => toggle(name));
 
   function onClick(event: MouseEvent): void {
     const isOn = (selector: string): boolean =>
       event.target instanceof Element && event.target.closest(selector) !== null;
+    const { isTouch, hasFired } = press.state;
 
-    if (event.shiftKey) {
+    if (hasFired) {
+      press.state.hasFired = false;
+    } else if (event.shiftKey) {
       selectThrough(name);
-    } else if (event.ctrlKey || event.metaKey || isOn('.check') || (isNarrow.value && selection.value.length > 0)) {
+    } else if (event.ctrlKey || event.metaKey || isOn('.check') || (isTouch && selection.value.length > 0)) {
       toggle(name);
     } else if (event.detail > 1) {
       // Where the first click opened a folder, the second lands on a row that the person has not seen, and that is not selected.
-      if (kind === 'folder' && isSelected(name)) {
-        openFolder(entry);
+      if (isSelected(name)) {
+        open(entry);
       }
-    } else if (kind === 'folder' && (isNarrow.value || isOn('.name'))) {
-      openFolder(entry);
+    } else if (isTouch || (kind === 'folder' && (isNarrow.value || isOn('.name')))) {
+      open(entry);
     } else {
       selectOnly([name]);
     }
   }
 
+  function onContextMenu(event: MouseEvent): void {
+    event.preventDefault();
+    if (!press.state.isTouch) {
+      if (!isSelected(name)) {
+        selectOnly([name]);
+      }
+      openMenu('Actions', SELECTION_MENU, event);
+    }
+  }
+
+  const marks = {
+    cursor: hasCursor,
+    cut: cutPaths.value.has(path),
+    'drop-here': dropTarget.value?.folder === path,
+  };
+
   return (
     <div
       id={`row-${index}`}
-      class={`row ${kind}${hasCursor ? ' cursor' : ''}`}
+      class={[
+        isTile ? 'tile' : 'row',
+        kind,
+        ...Object.entries(marks).flatMap(([mark, isOn]) => (isOn ? mark : [])),
+      ].join(' ')}
       role="row"
-      aria-rowindex={index + 2}
+      aria-rowindex={index + (isTile ? 1 : 2)}
       aria-selected={isSelected(name)}
-      style={{ top: `${top}px`, height: `${height}px` }}
+      style={{ top: `${top}px`, height: `${height}px`, '--column': index % columns }}
+      data-folder={kind === 'folder' ? path : undefined}
+      draggable={canEdit.value}
+      onDragStart={(event) => (press.state.isTouch ? event.preventDefault() : startDrag(event, name))}
       onClick={onClick}
+      onContextMenu={onContextMenu}
+      {...press.handlers}
     >
       <span role="gridcell" class="cell-name">
         <span class="check" aria-hidden />
-        <FileIcon entry={entry} />
+        {isTile ? <Thumbnail entry={entry} /> : <FileIcon entry={entry} />}
         <bdi class="name clipped" title={name}>
           {name}
         </bdi>
-        {entry.conflict && <span class="badge warning">Conflict</span>}
-        {isAbsent && <span class="badge">{status.value?.isOnDemand ? 'On demand' : 'Not here yet'}</span>}
-        {(offlinePaths.value.includes(pathOf(entry)) || isKeptWithFolder(pathOf(entry))) && (
-          <span class="badge good">Kept offline</span>
-        )}
+        <span class="badges">
+          {entry.conflict && <span class="badge warning">Conflict</span>}
+          {isAbsent && <span class="badge">{status.value?.isOnDemand ? 'On demand' : 'Not here yet'}</span>}
+          {(offlinePaths.value.includes(path) || isKeptWithFolder(path)) && (
+            <span class="badge good">Kept offline</span>
+          )}
+        </span>
       </span>
       <span role="gridcell" class="cell-size">
         {kind === 'folder' ? '' : formatSize(entry.size)}
       </span>
-      <span role="gridcell" class="cell-time">
-        {formatTime(entry.mtime)}
-      </span>
+      {!isTile && (
+        <span role="gridcell" class="cell-time">
+          {formatTime(entry.mtime)}
+        </span>
+      )}
     </div>
   );
 }

@@ -1,29 +1,37 @@
-import { useSignal } from '@preact/signals';
 import { CircleAlert, FolderOpen, History, RefreshCw, Upload } from 'lucide-preact';
 import type { ComponentChildren, JSX } from 'preact';
-import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
-import { readDrop } from '../../browser/page/index.ts';
+import { useEffect, useLayoutEffect } from 'preact/hooks';
+import { FOLDER_MENU } from '../commands/folder-commands.tsx';
+import { openMenu } from '../commands/menu.tsx';
 import { Banner } from '../controls/banner.tsx';
 import { Button } from '../controls/buttons.tsx';
 import { Empty } from '../controls/empty.tsx';
+import { keepFocus } from '../controls/focus.ts';
 import { isNarrow } from '../controls/viewport.ts';
 import { formatTime, quoted } from '../format.ts';
 import { lastName } from '../paths.ts';
+import { PreviewScreen } from '../preview/preview-screen.tsx';
 import { ShareDialog } from '../sharing/share-dialog.tsx';
-import { dialog, openDialog } from '../state/dialog.ts';
+import { openDialog } from '../state/dialog.ts';
 import { adopt, restorePaths } from '../state/going-back.ts';
-import { imports, startImport } from '../state/imports.ts';
+import { imports } from '../state/imports.ts';
 import { listing } from '../state/listing.ts';
 import { go, place } from '../state/place.ts';
-import { canEdit, canWrite, status, vaultName } from '../state/vaults.ts';
+import { canWrite, status, vaultName } from '../state/vaults.ts';
 import { Details } from './details.tsx';
+import { acceptDrops, dropTarget } from './dragging.ts';
 import { FileList } from './file-list.tsx';
-import { keepFocus, onListKey } from './list-keys.ts';
 import { SelectionBar } from './selection-bar.tsx';
 import { Toolbar } from './toolbar.tsx';
 
 export function FilesScreen(): JSX.Element {
-  const isDropping = useDrop();
+  const { file, folder } = place.value;
+  const target = dropTarget.value;
+  useEffect(() => (file ? undefined : acceptDrops()), [file === undefined]);
+
+  if (file) {
+    return <PreviewScreen key={file.opening} name={file.name} />;
+  }
 
   return (
     <>
@@ -33,10 +41,12 @@ export function FilesScreen(): JSX.Element {
         <div class="files-body">
           <SelectionBar />
           <Contents />
-          {isDropping && (
-            <div class="drop-target">
-              <Upload />
-              Drop to add to {quoted(lastName(place.value.folder) || vaultName.value)}
+          {target?.isAdding && (
+            <div class={target.folder === folder ? 'drop-target whole' : 'drop-target'}>
+              <p>
+                <Upload />
+                Drop to add to {quoted(lastName(target.folder) || vaultName.value)}
+              </p>
             </div>
           )}
         </div>
@@ -115,51 +125,20 @@ function Contents(): JSX.Element | null {
   );
 }
 
-/** It takes the list's place, and so its focus and its keys. */
+/** It takes the list's place, and so its focus and its menu. */
 function EmptyFolder({ title, children }: { title: string; children: ComponentChildren }): JSX.Element {
-  const element = useRef<HTMLElement>(null);
-  useLayoutEffect(() => keepFocus(element.current), []);
+  useLayoutEffect(keepFocus, []);
+
+  function onContextMenu(event: MouseEvent): void {
+    event.preventDefault();
+    openMenu('Actions', FOLDER_MENU, event);
+  }
 
   return (
-    <section ref={element} class="empty-folder" aria-label="Empty folder" tabIndex={-1} onKeyDown={onListKey}>
+    <section class="empty-folder" aria-label="Empty folder" tabIndex={-1} data-main onContextMenu={onContextMenu}>
       <Empty icon={FolderOpen} title={title}>
         {children}
       </Empty>
     </section>
   );
-}
-
-/** The whole window takes a drop. Gives whether files are being held over it. */
-function useDrop(): boolean {
-  const depth = useSignal(0);
-
-  useEffect(() => {
-    const controller = new AbortController();
-
-    function on(type: 'dragenter' | 'dragleave' | 'dragover' | 'drop', handle: (transfer: DataTransfer) => void): void {
-      const listener = ({ dataTransfer }: DragEvent): void => {
-        if (dataTransfer?.types.includes('Files') && canEdit.value && !dialog.value) {
-          handle(dataTransfer);
-        }
-      };
-
-      addEventListener(type, listener, { signal: controller.signal });
-    }
-
-    on('dragenter', () => depth.value++);
-    on('dragleave', () => {
-      depth.value = Math.max(0, depth.value - 1);
-    });
-    on('dragover', (transfer) => {
-      transfer.dropEffect = 'copy';
-    });
-    on('drop', (transfer) => {
-      depth.value = 0;
-      void startImport((signal) => readDrop(transfer, signal));
-    });
-
-    return () => controller.abort();
-  }, []);
-
-  return depth.value > 0;
 }

@@ -2,8 +2,9 @@ import type { JSX } from 'preact';
 import { Button } from '../controls/buttons.tsx';
 import { Dialog } from '../controls/dialog.tsx';
 import { PathList } from '../controls/path-list.tsx';
-import { count, formatNumber, formatSize } from '../format.ts';
+import { count, formatDuration, formatNumber, formatSize } from '../format.ts';
 import { type Import, importFailures, imports } from '../state/imports.ts';
+import { workOf } from '../state/pace.ts';
 
 export function ImportProgress(): JSX.Element {
   return (
@@ -15,9 +16,11 @@ export function ImportProgress(): JSX.Element {
   );
 }
 
-function OneImport({ task: { progress, cancel } }: { task: Import }): JSX.Element {
-  // Small files cost by number and large ones by size, so the bar takes both into account.
-  const weigh = (files: number, bytes: number): number => files * 50_000 + bytes;
+function OneImport({ task: { progress, pace, cancel } }: { task: Import }): JSX.Element {
+  const { estimate } = pace;
+  const outlook =
+    estimate &&
+    ` · ${formatSize(Math.round(estimate.bytesPerSecond))}/s · about ${formatDuration(estimate.secondsLeft)} left`;
 
   return (
     <div class="import">
@@ -27,14 +30,14 @@ function OneImport({ task: { progress, cancel } }: { task: Import }): JSX.Elemen
             ? `Adding ${formatNumber(progress.files)} of ${count(progress.totalFiles, 'file')}`
             : 'Getting ready'}
           {progress && (
-            <span class="hint">{`${formatSize(progress.bytes)} of ${formatSize(progress.totalBytes)}`}</span>
+            <span class="hint">{`${formatSize(progress.bytes)} of ${formatSize(progress.totalBytes)}${outlook ?? ''}`}</span>
           )}
         </p>
         {progress ? (
           <progress
             aria-label="Adding"
-            value={weigh(progress.files, progress.bytes)}
-            max={weigh(progress.totalFiles, progress.totalBytes) || 1}
+            value={workOf(progress.files, progress.bytes)}
+            max={workOf(progress.totalFiles, progress.totalBytes) || 1}
           />
         ) : (
           <progress aria-label="Adding" />

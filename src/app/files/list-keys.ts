@@ -1,66 +1,82 @@
+import { keysOf } from '../commands/command.ts';
+import { SELECTION } from '../commands/selection-commands.tsx';
 import { reporting } from '../controls/buttons.tsx';
-import { parentPath } from '../paths.ts';
-import { download, openFolder, remove } from '../state/file-actions.ts';
-import { cursorName, entries, selection, selectOnly, selectThrough, toggle } from '../state/listing.ts';
-import { go, place } from '../state/place.ts';
-import { canEdit } from '../state/vaults.ts';
-import { askToRename } from './selection-bar.tsx';
+import { cursorIndex, cursorName, entries, selectOnly, selectThrough, toggle } from '../state/listing.ts';
 
-const PAGE_ROWS = 15;
+/** Letters that come closer together than this spell one name. */
+const TYPING_MILLISECONDS = 800;
 
-export function keepFocus(element: HTMLElement | null): void {
-  if (document.activeElement === document.body) {
-    element?.focus({ preventScroll: true });
-  }
+const collator = new Intl.Collator(undefined, { sensitivity: 'base' });
+const typed = { text: '', at: 0 };
+
+export interface Shape {
+  readonly columns: number;
+  readonly linesInView: number;
 }
 
-export function onListKey(event: KeyboardEvent): void {
-  const action = movement(event) ?? command(event);
+export function onListKey(event: KeyboardEvent, shape: Shape): void {
+  const action = event.target === event.currentTarget && (movement(event, shape) ?? jump(event) ?? choice(event));
   if (action) {
     event.preventDefault();
     reporting(action)();
   }
 }
 
-function movement({ key, shiftKey, altKey }: KeyboardEvent): (() => void) | undefined {
-  const all = entries.value;
-  const at = all.findIndex((entry) => entry.name === cursorName.value);
-  const targets: Record<string, number> = {
-    ArrowDown: at + 1,
-    ArrowUp: at - 1,
-    PageDown: at + PAGE_ROWS,
-    PageUp: at - PAGE_ROWS,
-    Home: 0,
+function movement(event: KeyboardEvent, { columns, linesInView }: Shape): (() => void) | undefined {
+  const { key, shiftKey, altKey, ctrlKey, metaKey } = event;
+  const [all, at] = [entries.value, cursorIndex.value];
+  const steps: Record<string, number> = {
+    ArrowDown: columns,
+    ArrowUp: -columns,
+    PageDown: columns * linesInView,
+    PageUp: -columns * linesInView,
+    Home: -all.length,
     End: all.length,
+    ...(columns > 1 && { ArrowRight: 1, ArrowLeft: -1 }),
   };
-  const index = altKey ? undefined : targets[key];
-  const target = index === undefined ? undefined : all[Math.max(0, Math.min(index, all.length - 1))];
 
-  return target && (() => (shiftKey ? selectThrough(target.name) : selectOnly([target.name])));
+  const step = altKey ? undefined : steps[key];
+  const index =
+    step === undefined ? -1 : at < 0 && key !== 'End' ? 0 : Math.max(0, Math.min(at + step, all.length - 1));
+  const name = all[index]?.name;
+  if (name === undefined) {
+    return undefined;
+  }
+
+  if (shiftKey) {
+    return () => selectThrough(name);
+  }
+
+  return ctrlKey || metaKey ? () => (cursorName.value = name) : () => selectOnly([name]);
 }
 
-function command({ key, ctrlKey, metaKey }: KeyboardEvent): (() => unknown) | undefined {
-  const chosen = selection.value;
-  const only = chosen.length === 1 ? chosen[0] : undefined;
-  const cursor = cursorName.value;
-  const isEditable = canEdit.value && chosen.length > 0;
+function jump({ key, ctrlKey, metaKey, altKey, timeStamp }: KeyboardEvent): (() => void) | undefined {
+  const before = timeStamp - typed.at < TYPING_MILLISECONDS ? typed.text : '';
+  if ([...key].length > 1 || ctrlKey || metaKey || altKey || (before === '' && ' ?'.includes(key))) {
+    return undefined;
+  }
 
-  switch (ctrlKey || metaKey ? `Mod+${key}` : key) {
-    case 'Mod+a':
-      return () => selectOnly(entries.value.map((entry) => entry.name));
+  return () => {
+    const text = before + key;
+    const found = entries.value.find(({ name }) => collator.compare(name.slice(0, text.length), text) === 0);
+    Object.assign(typed, { text, at: timeStamp });
+    if (found) {
+      selectOnly([found.name]);
+    }
+  };
+}
+
+function choice(event: KeyboardEvent): (() => unknown) | undefined {
+  const cursor = cursorName.value;
+
+  switch (keysOf(event)) {
     case 'Escape':
       return () => selectOnly([]);
     case ' ':
+    case 'Mod+ ':
       return cursor === undefined ? undefined : () => toggle(cursor);
     case 'Enter':
-      return only && (() => (only.kind === 'folder' ? openFolder(only) : download(chosen)));
-    case 'Backspace':
-      return () => go({ folder: parentPath(place.value.folder) });
-    case 'F2':
-      return isEditable && only ? () => askToRename(only) : undefined;
-    case 'Delete':
-    case 'Mod+Backspace':
-      return isEditable ? () => remove(chosen) : undefined;
+      return SELECTION.open.when() ? SELECTION.open.run : undefined;
     default:
       return undefined;
   }

@@ -10,11 +10,12 @@ import { useRows } from '../controls/use-rows.ts';
 import { describeItems } from '../format.ts';
 import { childPath, lastName } from '../paths.ts';
 import { closeDialog } from '../state/dialog.ts';
-import { move } from '../state/file-actions.ts';
+import { relocate } from '../state/file-actions.ts';
 import { place } from '../state/place.ts';
+import { showError } from '../state/toasts.ts';
 import { service } from '../state/worker.ts';
+import { Breadcrumbs } from './breadcrumbs.tsx';
 import { FileIcon } from './file-icon.tsx';
-import { Breadcrumbs } from './toolbar.tsx';
 
 const ROW_HEIGHT = 44;
 
@@ -36,6 +37,12 @@ export function MoveDialog({ paths }: { paths: readonly string[] }): JSX.Element
     target.value = path;
   }
 
+  // It closes first, since a name that is taken has a question of its own.
+  async function move(): Promise<void> {
+    closeDialog();
+    await relocate({ paths, folder, isMove: true }).catch(showError);
+  }
+
   return (
     <Dialog title={`Move ${describeItems(paths.map(lastName))}`}>
       <Form
@@ -43,7 +50,7 @@ export function MoveDialog({ paths }: { paths: readonly string[] }): JSX.Element
         isBlocked={folder === origin}
         problem={error}
         onCancel={closeDialog}
-        onSubmit={() => move(paths, folder).then(closeDialog)}
+        onSubmit={move}
       >
         <Breadcrumbs path={folder} onChoose={choose} />
         <Folders

@@ -49,9 +49,7 @@ export function Versions({ path }: { path: string }): JSX.Element {
           </li>
         ))}
       </ol>
-      {versions?.length === 1 && (
-        <p class="hint">Add a file of the same name to update it. This version will be kept.</p>
-      )}
+      {versions?.length === 1 && <p class="hint">When this file changes, this version will be kept.</p>}
       {(versions?.length ?? 0) > shown.value && (
         <Button label="Show older" class="quiet accent" onClick={() => (shown.value += PAGE)} />
       )}

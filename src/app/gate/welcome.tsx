@@ -1,7 +1,9 @@
-import { signal, useSignal } from '@preact/signals';
+import { signal, useSignal, useSignalEffect } from '@preact/signals';
 import type { JSX } from 'preact';
 import { Button } from '../controls/buttons.tsx';
 import { Field, Form } from '../controls/form.tsx';
+import { launchedVaultFile } from '../state/arrivals.ts';
+import { shouldInstallFirst } from '../state/installing.ts';
 import { askForInvite, forgetInvite, inviteLink, joinProblem } from '../state/joining.ts';
 import { checkNewPassphrase, PASSPHRASE_HINT } from '../state/protection.ts';
 import { isRecovering } from '../state/recovering.ts';
@@ -18,6 +20,11 @@ export function Welcome(): JSX.Element {
   const isOwn = useSignal(true);
   const link = inviteLink.value;
   const isJoining = link !== undefined;
+
+  // With no device yet, only the recovery words open a vault file.
+  useSignalEffect(() => {
+    isRecovering.value ||= launchedVaultFile.value !== undefined;
+  });
 
   async function submit(): Promise<void> {
     if (name.value.trim() === '') {
@@ -37,6 +44,12 @@ export function Welcome(): JSX.Element {
           : 'Your files, encrypted on this device, with every version kept. There is no account, and no server can read them.'
       }
     >
+      {shouldInstallFirst && (
+        <p class="note">
+          Install Holdfast first, with Share and then “Add to Home Screen”. Safari erases a site’s files after a week
+          without a visit, and the installed app starts empty.
+        </p>
+      )}
       <Form submitLabel={isJoining ? 'Join' : 'Get started'} onSubmit={submit} problem={joinProblem.value}>
         {link === '' && (
           <Field label="Invite link" value={pasted} hint="Get one with “Add device” on a device that has the files." />

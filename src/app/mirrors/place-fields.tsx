@@ -77,10 +77,19 @@ export function FolderField({ folder }: { folder: Signal<FileSystemDirectoryHand
 export function VaultFileField({ file }: { file: Signal<File | undefined> }): JSX.Element {
   const id = useId();
 
+  // A file that the app was opened with shows as chosen.
+  function fill(input: HTMLInputElement | null): void {
+    if (input?.files?.length === 0 && file.value) {
+      const transfer = new DataTransfer();
+      transfer.items.add(file.value);
+      input.files = transfer.files;
+    }
+  }
+
   return (
     <div class="field">
       <label for={id}>Vault file</label>
-      <input id={id} type="file" onChange={({ currentTarget }) => (file.value = currentTarget.files?.[0])} />
+      <input ref={fill} id={id} type="file" onChange={({ currentTarget }) => (file.value = currentTarget.files?.[0])} />
     </div>
   );
 }

@@ -11,8 +11,14 @@ import { closeDialog } from '../state/dialog.ts';
 import { openVaultFile, partialImport } from '../state/vault-files.ts';
 import { chosen, VaultFileField } from './place-fields.tsx';
 
-export function OpenVaultFileDialog(): JSX.Element {
-  const file = useSignal<File | undefined>(undefined);
+export function OpenVaultFileDialog({
+  given,
+  onClose = closeDialog,
+}: {
+  given?: File;
+  onClose?: () => void;
+}): JSX.Element {
+  const file = useSignal(given);
   const words = useSignal('');
   const needsWords = useSignal(false);
   const progress = useSignal<number | undefined>(undefined);
@@ -24,7 +30,7 @@ export function OpenVaultFileDialog(): JSX.Element {
       await openVaultFile(chosen(file.value, 'a file'), authority, (fraction) => {
         progress.value = fraction;
       });
-      closeDialog();
+      onClose();
     } catch (error) {
       needsWords.value ||= hasCode(error, 'NOT_ALLOWED');
       progress.value = undefined;
@@ -33,8 +39,8 @@ export function OpenVaultFileDialog(): JSX.Element {
   }
 
   return (
-    <Dialog title="Open a vault file">
-      <Form submitLabel="Open" onSubmit={open} onCancel={closeDialog}>
+    <Dialog title="Open a vault file" onClose={onClose}>
+      <Form submitLabel="Open" onSubmit={open} onCancel={onClose}>
         <p>If this device has that vault already, the two are merged, and nothing is lost from either.</p>
         <VaultFileField file={file} />
         {needsWords.value && <WordsField words={words} />}

@@ -1,6 +1,6 @@
 import { useSignal } from '@preact/signals';
 import type { JSX } from 'preact';
-import { useMemo } from 'preact/hooks';
+import { useEffect, useMemo } from 'preact/hooks';
 import { canPickFolder } from '../../browser/page/index.ts';
 import { Button } from '../controls/buttons.tsx';
 import { Select } from '../controls/choices.tsx';
@@ -15,6 +15,7 @@ import {
   VaultFileField,
 } from '../mirrors/place-fields.tsx';
 import { EraseDeviceDialog } from '../settings/erase-section.tsx';
+import { launchedVaultFile } from '../state/arrivals.ts';
 import { openDialog } from '../state/dialog.ts';
 import { checkServer, syncServer } from '../state/network.ts';
 import { checkNewPassphrase, PASSPHRASE_HINT } from '../state/protection.ts';
@@ -33,11 +34,16 @@ const SOURCES = [
 export function RecoverScreen(): JSX.Element {
   // Kept here, so that they are still there after a search that was cancelled.
   const [words, name, passphrase, server] = [useSignal(''), useSignal(''), useSignal(''), useSignal('')];
-  const kind = useSignal<(typeof SOURCES)[number][0]>('online');
-  const file = useSignal<File | undefined>(undefined);
+  const kind = useSignal<(typeof SOURCES)[number][0]>(launchedVaultFile.value ? 'file' : 'online');
+  const file = useSignal(launchedVaultFile.value);
   const folder = useSignal<FileSystemDirectoryHandle | undefined>(undefined);
   const bucket = useMemo(bucketSignals, []);
   const [isBlank, isLocked] = [phase.value === 'new', phase.value === 'locked'];
+
+  // A device that is set up opens the file once it is unlocked.
+  useEffect(() => {
+    launchedVaultFile.value = isBlank ? undefined : launchedVaultFile.value;
+  }, []);
 
   const sources = {
     online: (): Source => ({ kind: 'online', server: checkServer(server.value) ?? syncServer.value }),

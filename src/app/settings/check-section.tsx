@@ -8,15 +8,15 @@ import { Form, Problem } from '../controls/form.tsx';
 import { PathList } from '../controls/path-list.tsx';
 import { count, formatTime, quoted } from '../format.ts';
 import { status, vaultId } from '../state/vaults.ts';
-import { newTaskId, service } from '../state/worker.ts';
+import { service } from '../state/worker.ts';
 import { Section } from './section.tsx';
 
 export function CheckSection(): JSX.Element {
-  const task = useMemo(newTaskId, []);
+  const task = useMemo(() => crypto.randomUUID(), []);
   const result = useSignal<CheckResult | undefined>(undefined);
   const progress = useSignal<number | undefined>(undefined);
 
-  const cancel = (): void => void service().files.cancel(task);
+  const cancel = (): void => void service().tasks.cancel(task);
   useEffect(() => cancel, []);
 
   async function check(): Promise<void> {

@@ -50,7 +50,7 @@ export function LockingSection(): JSX.Element {
       />
       <div class="button-row">
         <Button label="Change passphrase" onClick={() => openDialog(<PassphraseDialog />)} />
-        <Button label="Lock now" onClick={lock} />
+        <Button label="Lock now" onClick={() => lock()} />
       </div>
     </Section>
   );

@@ -1,12 +1,13 @@
 import { useSignal } from '@preact/signals';
+import { ChartPie } from 'lucide-preact';
 import type { JSX } from 'preact';
+import { Button } from '../controls/buttons.tsx';
 import { Field, Form } from '../controls/form.tsx';
 import { Page } from '../controls/page.tsx';
-import { useLoaded } from '../controls/use-loaded.ts';
-import { formatSize } from '../format.ts';
+import { isNarrow } from '../controls/viewport.ts';
 import { refreshBells } from '../state/bells.ts';
 import { chooseIce, chooseServer, chosenIce, chosenServer, defaultServer } from '../state/network.ts';
-import { place } from '../state/place.ts';
+import { go, place } from '../state/place.ts';
 import { showToast } from '../state/toasts.ts';
 import { canWrite, currentVault, vaultName } from '../state/vaults.ts';
 import { service } from '../state/worker.ts';
@@ -20,6 +21,7 @@ import { Section } from './section.tsx';
 export function SettingsScreen(): JSX.Element {
   return (
     <Page title="Settings">
+      {isNarrow.value && <Button icon={ChartPie} label="Storage" onClick={() => go({ screen: 'storage' })} />}
       {canWrite.value && <VaultName />}
       {currentVault.value?.state === 'open' && <CheckSection />}
       {currentVault.value?.state === 'open' && <OnDemandSection />}
@@ -27,7 +29,6 @@ export function SettingsScreen(): JSX.Element {
       <LockingSection />
       <Server />
       <Ice />
-      <Storage />
       <EraseSection />
     </Page>
   );
@@ -86,28 +87,6 @@ function Ice(): JSX.Element {
           hint="Optional, one to a line. They help devices connect without the relay, and learn this device’s IP address. The sync server may hand out its own."
         />
       </Form>
-    </Section>
-  );
-}
-
-function Storage(): JSX.Element {
-  const { value } = useLoaded(
-    async () => ({ ...(await navigator.storage.estimate()), isKept: await navigator.storage.persisted() }),
-    [],
-  );
-
-  return (
-    <Section title="Storage">
-      {value && (
-        <p>{`Holdfast uses ${formatSize(value.usage ?? 0)} of the ${formatSize(value.quota ?? 0)} that this browser allows it.`}</p>
-      )}
-      {value && (
-        <p class="hint">
-          {value.isKept
-            ? 'The browser has agreed to keep it, unless you clear this site’s data.'
-            : 'The browser may clear it when the disk runs low. Installing Holdfast as an app makes that less likely, and a second device makes it harmless.'}
-        </p>
-      )}
     </Section>
   );
 }

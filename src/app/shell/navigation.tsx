@@ -1,46 +1,26 @@
-import {
-  Box,
-  ChevronsUpDown,
-  CopyX,
-  FileUp,
-  Folder,
-  History,
-  Link,
-  Lock,
-  type LucideIcon,
-  MonitorSmartphone,
-  Plus,
-  Settings,
-  Share2,
-  Trash2,
-} from 'lucide-preact';
+import { Box, ChevronsUpDown, type LucideIcon } from 'lucide-preact';
 import type { JSX } from 'preact';
-import { IconButton } from '../controls/buttons.tsx';
+import { APP, SCREENS, showScreen } from '../commands/app-commands.tsx';
+import { available } from '../commands/command.ts';
+import { CommandButton } from '../commands/command-button.tsx';
+import { HELP } from '../commands/keyboard.tsx';
+import { reporting } from '../controls/buttons.tsx';
 import { Dialog } from '../controls/dialog.tsx';
-import { NameDialog } from '../controls/name-dialog.tsx';
+import { focusMain } from '../controls/focus.ts';
 import { isNarrow } from '../controls/viewport.ts';
 import { formatNumber } from '../format.ts';
-import { OpenVaultFileDialog } from '../mirrors/vault-file-dialogs.tsx';
 import { conflicts } from '../state/attention.ts';
 import { closeDialog, openDialog } from '../state/dialog.ts';
-import { askForInvite } from '../state/joining.ts';
-import { go, openVault, place, type ScreenName } from '../state/place.ts';
-import { deviceName, lock } from '../state/session.ts';
-import { createVault, listedName, vaultName, vaults } from '../state/vaults.ts';
-
-const SCREENS: readonly { screen: ScreenName; label: string; icon: LucideIcon }[] = [
-  { screen: 'files', label: 'Files', icon: Folder },
-  { screen: 'conflicts', label: 'Conflicts', icon: CopyX },
-  { screen: 'activity', label: 'Activity', icon: History },
-  { screen: 'devices', label: 'Devices', icon: MonitorSmartphone },
-  { screen: 'sharing', label: 'Sharing', icon: Share2 },
-  { screen: 'trash', label: 'Trash', icon: Trash2 },
-  { screen: 'settings', label: 'Settings', icon: Settings },
-];
+import { openVault, place } from '../state/place.ts';
+import { deviceName } from '../state/session.ts';
+import { listedName, vaultName, vaults } from '../state/vaults.ts';
 
 export function Sidebar(): JSX.Element {
   return (
-    <aside class="sidebar">
+    <aside class="sidebar" aria-label="Sidebar">
+      <button type="button" class="button primary skip" onClick={focusMain}>
+        Skip to the content
+      </button>
       <p class="brand">
         <img src="icon.svg" alt="" width={24} height={24} />
         Holdfast
@@ -54,7 +34,9 @@ export function Sidebar(): JSX.Element {
       </nav>
       <div class="sidebar-foot">
         <span class="clipped">{deviceName.value}</span>
-        <IconButton icon={Lock} label="Lock" onClick={lock} />
+        <CommandButton command={HELP.palette} />
+        <CommandButton command={HELP.shortcuts} />
+        <CommandButton command={APP.lock} />
       </div>
     </aside>
   );
@@ -81,7 +63,7 @@ export function PhoneHeader(): JSX.Element {
         <span class="clipped">{vaultName.value}</span>
         <ChevronsUpDown />
       </button>
-      <IconButton icon={Lock} label="Lock" onClick={lock} />
+      <CommandButton command={APP.lock} />
     </header>
   );
 }
@@ -95,20 +77,21 @@ export function BottomBar(): JSX.Element {
 }
 
 function ScreenLinks(): JSX.Element {
-  // A phone has no room for this one in its bar, and gets a banner above the files.
+  // A phone has no room for these two in its bar. It gets a banner above the files, and a button in Settings.
   const conflictCount = conflicts.value?.length ?? 0;
-  const showsConflicts = !isNarrow.value && (conflictCount > 0 || place.value.screen === 'conflicts');
+  const hasConflicts = conflictCount > 0 || place.value.screen === 'conflicts';
+  const hidden = isNarrow.value ? ['conflicts', 'storage'] : hasConflicts ? [] : ['conflicts'];
 
   return (
     <>
-      {SCREENS.filter(({ screen }) => screen !== 'conflicts' || showsConflicts).map(({ screen, label, icon }) => (
+      {SCREENS.filter(({ screen }) => !hidden.includes(screen)).map(({ screen, label, icon }) => (
         <NavItem
           key={screen}
           icon={icon}
           label={label}
           current={place.value.screen === screen && 'page'}
           count={screen === 'conflicts' ? conflictCount : 0}
-          onClick={() => go({ screen, ...(place.value.at && { at: undefined, folder: '/' }) })}
+          onClick={() => showScreen(screen)}
         />
       ))}
     </>
@@ -119,11 +102,6 @@ function VaultLinks(): JSX.Element {
   function choose(id: string): void {
     closeDialog();
     openVault(id);
-  }
-
-  function pasteInvite(): void {
-    closeDialog();
-    askForInvite();
   }
 
   return (
@@ -137,14 +115,9 @@ function VaultLinks(): JSX.Element {
           onClick={() => choose(vault.id)}
         />
       ))}
-      <NavItem
-        icon={Plus}
-        label="New vault"
-        isMinor
-        onClick={() => openDialog(<NameDialog title="New vault" submitLabel="Create" onSubmit={createVault} />)}
-      />
-      <NavItem icon={Link} label="Use an invite" isMinor onClick={pasteInvite} />
-      <NavItem icon={FileUp} label="Open a vault file" isMinor onClick={() => openDialog(<OpenVaultFileDialog />)} />
+      {available([APP.newVault, APP.useInvite, APP.openVaultFile, APP.install]).map(({ icon, label, run }) => (
+        <NavItem key={label} icon={icon} label={label} isMinor onClick={reporting(run)} />
+      ))}
     </>
   );
 }

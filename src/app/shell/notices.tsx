@@ -1,26 +1,20 @@
-import { signal } from '@preact/signals';
-import { CopyX, GitFork, History, Inbox, KeyRound, ShieldAlert, Trash2, X } from 'lucide-preact';
+import { CopyX, GitFork, History, Inbox, ShieldAlert, Trash2, X } from 'lucide-preact';
 import type { JSX } from 'preact';
 import { Banner } from '../controls/banner.tsx';
 import { Button, IconButton } from '../controls/buttons.tsx';
 import { isNarrow } from '../controls/viewport.ts';
 import { count, quoted } from '../format.ts';
-import { KitDialog } from '../recovery/kit-dialog.tsx';
 import { conflicts, dismissNotice, notices } from '../state/attention.ts';
-import { openDialog } from '../state/dialog.ts';
 import { restoreFromTrash } from '../state/going-back.ts';
 import { go, place } from '../state/place.ts';
-import { protection } from '../state/protection.ts';
 import { isRecovering } from '../state/recovering.ts';
 import { canInvite, canWrite, currentVault, status } from '../state/vaults.ts';
-
-/** The offer comes back with the next unlock. */
-const isKitPutOff = signal(false);
+import { FileNotices } from './file-notices.tsx';
 
 export function Notices(): JSX.Element {
   const { deletions = [], forked = [], rolledBack = [], held = 0 } = notices.value ?? {};
   const conflictCount = conflicts.value?.length ?? 0;
-
+  const isListing = place.value.screen === 'files' && !place.value.at && !place.value.file;
   const onlyRolledBack = rolledBack.filter((name) => !forked.includes(name));
 
   return (
@@ -69,22 +63,13 @@ export function Notices(): JSX.Element {
         </Banner>
       )}
 
-      {isNarrow.value && conflictCount > 0 && place.value.screen === 'files' && !place.value.at && (
+      {isNarrow.value && conflictCount > 0 && isListing && (
         <Banner icon={CopyX} text={count(conflictCount, 'conflict')}>
           <Button label="Review" class="quiet" onClick={() => go({ screen: 'conflicts' })} />
         </Banner>
       )}
 
-      {protection.value?.hasUnsavedKit && !isKitPutOff.value && place.value.screen === 'files' && !place.value.at && (
-        <Banner
-          icon={KeyRound}
-          tone="info"
-          text="Save your recovery kit, in case you forget your passphrase or lose this device."
-        >
-          <Button label="Show the words" onClick={() => openDialog(<KitDialog />)} />
-          <Button label="Later" class="quiet" onClick={() => (isKitPutOff.value = true)} />
-        </Banner>
-      )}
+      {isListing && <FileNotices />}
     </>
   );
 }

@@ -58,6 +58,10 @@ export function safetyOf(status: VaultStatus | undefined, isSaving: boolean): Sa
     };
   }
 
+  if (status.hasUnsavedTyping && status.members.length + mirrors.length > 1) {
+    return { tone: 'alone', text: 'Your latest typing is saved on this device only' };
+  }
+
   const copies = status.members.filter((member) => member.isCurrent && member.standing !== 'suspended');
   const onDevices = copies.filter((member) => member.role !== 'mirror').length;
   const onMirrors = copies.length - onDevices + mirrors.filter(({ isCurrent }) => isCurrent).length;
@@ -89,4 +93,18 @@ export function keeperOf(status: VaultStatus | undefined): string | undefined {
   );
   const mirror = status?.mirrors.find((each) => each.status?.isCurrent);
   return status?.refusal ? undefined : (member?.name ?? (mirror && mirrorName(mirror)));
+}
+
+/** No other device or mirror has ever been seen with this vault. One that is only behind is for the status line. */
+export function isOnlyCopy(status: VaultStatus | undefined): boolean {
+  const isElsewhere = status?.members.some(
+    ({ isThisDevice, lastSeen, isCurrent }) => !isThisDevice && (isCurrent || lastSeen !== undefined),
+  );
+  return (
+    status !== undefined &&
+    !isElsewhere &&
+    status.mirrors.length === 0 &&
+    status.absentBytes === 0 &&
+    status.members[0]?.isThisDevice === true
+  );
 }

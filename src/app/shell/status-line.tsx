@@ -1,13 +1,13 @@
-import { CircleAlert, CircleCheck, HardDrive, Plus } from 'lucide-preact';
+import { CircleAlert, CircleCheck, HardDrive } from 'lucide-preact';
 import type { JSX } from 'preact';
+import { APP } from '../commands/app-commands.tsx';
+import { CommandButton } from '../commands/command-button.tsx';
 import { Button } from '../controls/buttons.tsx';
 import { Spinner } from '../controls/form.tsx';
-import { InviteDialog } from '../devices/invite-dialog.tsx';
-import { openDialog } from '../state/dialog.ts';
 import { imports } from '../state/imports.ts';
 import { roomStates } from '../state/network.ts';
 import { go, place } from '../state/place.ts';
-import { canInvite, currentVault, status } from '../state/vaults.ts';
+import { currentVault, status } from '../state/vaults.ts';
 import { safetyOf } from './safety.ts';
 
 const ICONS = { safe: CircleCheck, busy: Spinner, alone: HardDrive, problem: CircleAlert };
@@ -35,14 +35,7 @@ export function StatusLine(): JSX.Element {
           onClick={() => go({ screen: 'devices' })}
         />
       )}
-      {canInvite.value && (
-        <Button
-          icon={Plus}
-          label="Add device"
-          class="quiet accent"
-          onClick={() => openDialog(<InviteDialog vaultId={vaultId} />)}
-        />
-      )}
+      <CommandButton command={APP.addDevice} class="quiet accent" />
     </footer>
   );
 }

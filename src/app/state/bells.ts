@@ -5,7 +5,7 @@ import { listenForBells, type Meeting, type MeetingOptions, ringBell } from '../
 import type { Bell } from '../../browser/service/index.ts';
 import { coalesced } from './coalesced.ts';
 import { enterRoom, serversFor } from './network.ts';
-import { service } from './worker.ts';
+import { isHolder, service } from './worker.ts';
 
 /** How long a member stays in a room in which it has nobody. */
 const ANSWER_MILLISECONDS = 20_000;
@@ -19,8 +19,8 @@ const visits = new Set<string>();
 
 export const refreshBells = coalesced(async () => {
   const topics = new Map<string, Set<string>>();
-  const latest = await service().network.bells();
-  const mirrors = await service().mirrors.bells();
+  const latest = isHolder.value ? await service().network.bells() : [];
+  const mirrors = isHolder.value ? await service().mirrors.bells() : [];
   bells.clear();
 
   for (const bell of [...latest, ...mirrors]) {

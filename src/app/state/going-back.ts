@@ -1,5 +1,6 @@
 /** Undo, and every way of restoring. Each is a change of its own, and can be undone in turn. */
 
+import { signal } from '@preact/signals';
 import type { TrashEntry } from '../../vault/index.ts';
 import { describeItems, formatTime, quoted } from '../format.ts';
 import { lastName } from '../paths.ts';
@@ -9,17 +10,47 @@ import { showError, showToast } from './toasts.ts';
 import { refreshVaults } from './vaults.ts';
 import { service } from './worker.ts';
 
+interface Step {
+  readonly vaultId: string;
+  /** The oldest first. */
+  readonly versions: readonly string[];
+}
+
+/** What was done in this tab, and what was undone, the latest last. */
+const steps = { undo: signal<readonly Step[]>([]), redo: signal<readonly Step[]>([]) };
+
+type Direction = keyof typeof steps;
+
 /** Makes a change in the current vault, says what was done, and offers to undo it. */
 export async function undoably(text: string, change: (vaultId: string) => Promise<string | undefined>): Promise<void> {
   const { vaultId } = place.value;
-  await report(vaultId, await change(vaultId), text, undefined);
+  await reportChange(vaultId, listed(await change(vaultId)), text, undefined);
 }
 
-export function undo(version: string, vaultId = place.value.vaultId): Promise<void> {
-  return goBack(
-    vaultId,
-    service().history.undo(vaultId, version),
-    'Undone.',
+/** Any version, from Activity. */
+export function undo(version: string): Promise<void> {
+  return takeBack({ vaultId: place.value.vaultId, versions: [version] }, 'undo');
+}
+
+export function lastStep(direction: Direction): Step | undefined {
+  return steps[direction].value.findLast(({ vaultId }) => vaultId === place.value.vaultId);
+}
+
+export async function takeBack(step: Step | undefined, direction: Direction): Promise<void> {
+  if (!step) {
+    return;
+  }
+
+  steps[direction].value = steps[direction].value.filter((other) => other !== step);
+  const made: string[] = [];
+  for (const version of step.versions.toReversed()) {
+    made.push(...listed(await service().history.undo(step.vaultId, version)));
+  }
+
+  await show(
+    { ...step, versions: made },
+    direction === 'undo' ? 'redo' : 'undo',
+    `${direction === 'undo' ? 'Undone' : 'Redone'}.${await describeRenamed(step.vaultId, made.at(-1))}`,
     'Nothing was undone: it is already as it was, or it has been changed since.',
   );
 }
@@ -59,6 +90,17 @@ export async function adopt(version: string): Promise<void> {
   showToast({ text: 'The changes were adopted, and are now in your files.' });
 }
 
+/** Shows a change that made these versions, if any. */
+export function reportChange(
+  vaultId: string,
+  versions: readonly string[],
+  text: string,
+  unchanged: string | undefined,
+): Promise<void> {
+  steps.redo.value = versions.length > 0 ? [] : steps.redo.value;
+  return show({ vaultId, versions }, 'undo', text, unchanged);
+}
+
 async function goBack(
   vaultId: string,
   change: Promise<string | undefined>,
@@ -66,31 +108,28 @@ async function goBack(
   unchanged: string | undefined,
 ): Promise<void> {
   const version = await change;
-  const renamed = version === undefined ? [] : await service().history.renamedBy(vaultId, version);
-  const note =
-    renamed.length > 0 ? ` A name was taken, so look for ${renamed.slice(0, 3).map(quoted).join(', ')}.` : '';
-
-  await report(vaultId, version, text + note, unchanged);
+  await reportChange(vaultId, listed(version), text + (await describeRenamed(vaultId, version)), unchanged);
 }
 
-async function report(
-  vaultId: string,
-  version: string | undefined,
-  text: string,
-  unchanged: string | undefined,
-): Promise<void> {
+async function describeRenamed(vaultId: string, version: string | undefined): Promise<string> {
+  const renamed = version === undefined ? [] : await service().history.renamedBy(vaultId, version);
+  return renamed.length > 0 ? ` A name was taken, so look for ${renamed.slice(0, 3).map(quoted).join(', ')}.` : '';
+}
+
+async function show(step: Step, direction: Direction, text: string, unchanged: string | undefined): Promise<void> {
+  const hasChanged = step.versions.length > 0;
+  steps[direction].value = hasChanged ? [...steps[direction].value, step] : steps[direction].value;
   await refreshVaults();
   await refreshListing();
 
-  if (version !== undefined) {
-    showToast({
-      text,
-      action: {
-        label: text.startsWith('Undone') ? 'Redo' : 'Undo',
-        run: () => undo(version, vaultId).catch(showError),
-      },
-    });
+  if (hasChanged) {
+    const run = (): unknown => takeBack(step, direction).catch(showError);
+    showToast({ text, action: { label: direction === 'undo' ? 'Undo' : 'Redo', run } });
   } else if (unchanged !== undefined) {
     showToast({ text: unchanged });
   }
+}
+
+function listed(version: string | undefined): string[] {
+  return version === undefined ? [] : [version];
 }

@@ -3,7 +3,7 @@ import { proxy, transfer } from 'comlink';
 import type { Role } from '../../access/index.ts';
 import type { JoinRequest } from '../../sync/index.ts';
 import { enterRoom, inviteServerFor } from './network.ts';
-import { service } from './worker.ts';
+import { handovers, service } from './worker.ts';
 
 export interface OpenInvite {
   readonly link: string;
@@ -40,10 +40,15 @@ export async function openInvite(vaultId: string, isOwn: boolean): Promise<OpenI
   });
 
   // It stays in the room after the invite is spent, to tell anyone else who comes that it is.
-  setTimeout(() => {
+  const timer = setTimeout(expire, expires - Date.now());
+  const stopWatching = handovers.add(expire);
+
+  function expire(): void {
+    clearTimeout(timer);
+    stopWatching();
     isExpired.value = true;
     void meeting.leave();
-  }, expires - Date.now());
+  }
 
   return {
     link,

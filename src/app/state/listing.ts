@@ -4,7 +4,8 @@ import type { Entry } from '../../vault/index.ts';
 import { quoted } from '../format.ts';
 import { childPath, lastName, parentPath } from '../paths.ts';
 import { coalesced } from './coalesced.ts';
-import { go, place } from './place.ts';
+import { go, listOf, place } from './place.ts';
+import { sortKey, sortOrder } from './preferences.ts';
 import { showToast } from './toasts.ts';
 import { revision } from './vaults.ts';
 import { service } from './worker.ts';
@@ -16,7 +17,7 @@ interface Listing {
   readonly error?: string;
 }
 
-const location = computed(() => `${place.value.vaultId} ${place.value.at?.version} ${place.value.folder}`);
+const location = computed(() => listOf(place.value));
 const loaded = signal<Listing | undefined>(undefined);
 const selectedNames = signal<ReadonlySet<string>>(new Set());
 /** Where a range begins, and where the keyboard is. */
@@ -25,8 +26,25 @@ export const cursorName = signal<string | undefined>(undefined);
 
 /** Undefined until the folder that the person is in has been read. */
 export const listing = computed(() => (loaded.value?.location === location.value ? loaded.value : undefined));
-export const entries = computed(() => listing.value?.entries ?? []);
+export const entries = computed(() => sorted(listing.value?.entries ?? []));
+/** -1 where there is no cursor. */
+export const cursorIndex = computed(() => entries.value.findIndex(({ name }) => name === cursorName.value));
 export const selection = computed(() => entries.value.filter((entry) => selectedNames.value.has(entry.name)));
+
+/** They come with folders first, and names in natural order, which a stable sort keeps among equals. */
+function sorted(byName: readonly Entry[]): readonly Entry[] {
+  const [key, sign] = [sortKey.value, sortOrder.value === 'ascending' ? 1 : -1];
+  const measure = (entry: Entry): number => (key === 'size' ? entry.size : entry.mtime);
+
+  return [true, false].flatMap((isFolder) => {
+    const group = byName.filter(({ kind }) => (kind === 'folder') === isFolder);
+    if (key === 'name') {
+      return sign > 0 ? group : group.reverse();
+    }
+
+    return group.sort((left, right) => sign * (measure(left) - measure(right)));
+  });
+}
 
 export function isSelected(name: string): boolean {
   return selectedNames.value.has(name);

@@ -1,4 +1,4 @@
-/** Keeps this device in the room of each vault that has other members, and hands every connection to the worker. */
+/** In the tab that holds the storage: stays in the room of each vault that has other members, and hands every connection to the worker. */
 
 import { computed, signal } from '@preact/signals';
 import { proxy, transfer } from 'comlink';
@@ -7,19 +7,14 @@ import type { VaultRoom } from '../../browser/service/index.ts';
 import { hasCode, messageOf } from '../../errors/index.ts';
 import type { Room } from '../../sync/index.ts';
 import { coalesced } from './coalesced.ts';
-import { service } from './worker.ts';
+import { onNews, type RoomState, tellTabs } from './news.ts';
+import { isHolder, service } from './worker.ts';
 
 export const UNREACHABLE =
   'Another device was found, but neither a direct connection nor the server’s relay reached it. Put both on one network, or set a TURN server in Settings.';
 
 /** Beside the app, which is where Holdfast's own server listens. */
 export const defaultServer = new URL('signal', location.href.replace(/^http/, 'ws')).href;
-
-export interface RoomState {
-  readonly isServerReachable?: boolean;
-  /** Why the last connection failed, until one succeeds. */
-  readonly problem?: string | undefined;
-}
 
 /** The one that the person chose, if any. */
 export const chosenServer = signal<string | undefined>(undefined);
@@ -77,7 +72,10 @@ export const refreshRooms = coalesced(async () => {
   chosenIce.value = settings.iceServers;
 
   const wanted = new Map(
-    (await network.rooms()).map((room) => [[room.vaultId, chosenIce.value, ...serversFor(room)].join(' '), room]),
+    (isHolder.value ? await network.rooms() : []).map((room) => [
+      [room.vaultId, chosenIce.value, ...serversFor(room)].join(' '),
+      room,
+    ]),
   );
   for (const [key, meeting] of meetings) {
     if (!wanted.has(key)) {
@@ -108,6 +106,7 @@ async function enter(room: VaultRoom): Promise<Meeting> {
     const after = { ...before, ...change };
     if (JSON.stringify(after) !== JSON.stringify(before)) {
       roomStates.value = new Map(roomStates.value).set(vaultId, after);
+      tellTabs('rooms', roomStates.value);
     }
   }
 
@@ -125,7 +124,7 @@ async function enter(room: VaultRoom): Promise<Meeting> {
         );
       } catch (error) {
         // Devices come and go, and that is no fault.
-        if (!hasCode(error, 'DISCONNECTED', 'CLOSED')) {
+        if (!hasCode(error, 'DISCONNECTED', 'CLOSED', 'IN_USE')) {
           update({ problem: messageOf(error) });
           throw error;
         }
@@ -135,3 +134,6 @@ async function enter(room: VaultRoom): Promise<Meeting> {
     },
   });
 }
+
+onNews('rooms', (states) => (roomStates.value = states));
+onNews('hello', () => isHolder.value && tellTabs('rooms', roomStates.value));

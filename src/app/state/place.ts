@@ -1,44 +1,109 @@
-/** Where the person is. Browsers write their history to disk, so it gets only a number, and the names stay in memory. */
+/** Where the person is. Browsers write their history to disk, so each entry of it holds its place sealed. */
 
 import { signal } from '@preact/signals';
 import * as v from 'valibot';
 import { closeDialog } from './dialog.ts';
+import { service } from './worker.ts';
 
-export type ScreenName = 'files' | 'activity' | 'conflicts' | 'trash' | 'devices' | 'sharing' | 'settings';
+/** Safari refuses more than about three changes of history a second. */
+const SCROLL_MILLISECONDS = 400;
 
-export interface Place {
-  readonly vaultId: string;
-  readonly screen: ScreenName;
-  readonly folder: string;
+const placeSchema = v.object({
+  vaultId: v.string(),
+  screen: v.picklist(['files', 'activity', 'conflicts', 'trash', 'devices', 'sharing', 'storage', 'settings']),
+  folder: v.string(),
+  /** The file in that folder that is open. `opening` stays the same while a note is followed through a move. */
+  file: v.optional(v.object({ name: v.string(), opening: v.string() })),
   /** Set while the files are shown as they were in this version. */
-  readonly at?:
-    | { readonly version: string; readonly time: number; readonly device: string; readonly isHeld?: boolean }
-    | undefined;
-}
+  at: v.optional(
+    v.object({ version: v.string(), time: v.number(), device: v.string(), isHeld: v.optional(v.boolean()) }),
+  ),
+});
+
+const entrySchema = v.object({ place: placeSchema, top: v.number() });
+const stateSchema = v.object({ id: v.string(), sealed: v.optional(v.instance(Uint8Array)) });
+
+export type Place = v.InferOutput<typeof placeSchema>;
+export type ScreenName = Place['screen'];
+type HistoryEntry = v.InferOutput<typeof entrySchema>;
 
 export const place = signal<Place>({ vaultId: '', screen: 'files', folder: '/' });
 
-const visit = crypto.randomUUID?.() ?? '';
-const visited: Place[] = [];
-const stateSchema = v.object({ visit: v.literal(visit), index: v.number() });
+const visited = new Map<string, HistoryEntry>();
+let current: HistoryEntry = { place: place.value, top: 0 };
+let sealing: number | undefined;
 
+/** Leaving a folder closes its open file. */
 export function go(change: Partial<Place>, how: 'push' | 'replace' = 'push'): void {
-  const next = { ...place.value, ...change };
-  if (JSON.stringify(next) === JSON.stringify(place.value)) {
+  const next = { ...place.value, file: undefined, ...change };
+  if (JSON.stringify(v.parse(placeSchema, next)) === JSON.stringify(v.parse(placeSchema, place.value))) {
     return;
   }
 
-  const state = { visit, index: visited.push(next) - 1 };
-  history[how === 'push' ? 'pushState' : 'replaceState'](state, '');
+  const id = crypto.randomUUID();
+  current = { place: next, top: listOf(next) === listOf(place.value) ? current.top : 0 };
+  visited.set(id, current);
+
+  history[how === 'push' ? 'pushState' : 'replaceState']({ id }, '');
   place.value = next;
+  void seal();
 }
 
 export function openVault(vaultId: string, how: 'push' | 'replace' = 'push'): void {
   go({ vaultId, screen: 'files', folder: '/', at: undefined }, how);
 }
 
-addEventListener('popstate', ({ state }) => {
+/** Equal for places that show the same list of files. */
+export function listOf({ vaultId, at, folder }: Place): string {
+  return `${vaultId} ${at?.version} ${folder}`;
+}
+
+/** How far the list was scrolled when the person was last here. */
+export function scrollTop(): number {
+  return current.top;
+}
+
+export function noteScroll(top: number): void {
+  current.top = top;
+  clearTimeout(sealing);
+  sealing = window.setTimeout(seal, SCROLL_MILLISECONDS);
+}
+
+/** Goes to the place that the browser's history is at, as far as it can be opened. */
+export async function returnToPlace(): Promise<void> {
+  const state = v.safeParse(stateSchema, history.state);
+  const entry = state.success && (visited.get(state.output.id) ?? (await unseal(state.output.sealed)));
+
+  if (entry && history.state?.id === state.output.id) {
+    visited.set(state.output.id, entry);
+    current = entry;
+    place.value = entry.place;
+  }
+}
+
+async function unseal(sealed: Uint8Array | undefined): Promise<HistoryEntry | undefined> {
+  const text = await (sealed &&
+    service()
+      .security.openPlace(sealed)
+      .catch(() => undefined));
+  const entry = v.safeParse(v.pipe(v.string(), v.parseJson(), entrySchema), text);
+  return entry.success ? entry.output : undefined;
+}
+
+/** If this fails, a reload starts at the top of the vault. */
+async function seal(): Promise<void> {
+  const id: unknown = history.state?.id;
+
+  try {
+    const sealed = await service().security.sealPlace(JSON.stringify(current));
+    if (history.state?.id === id) {
+      history.replaceState({ id, sealed }, '');
+    }
+  } catch {}
+}
+
+addEventListener('popstate', () => {
   // A dialog acts on the place that it was opened in.
   closeDialog();
-  place.value = (v.is(stateSchema, state) && visited[state.index]) || place.value;
+  void returnToPlace();
 });

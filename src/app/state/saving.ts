@@ -1,6 +1,10 @@
 import { proxy, transfer } from 'comlink';
 import { safeName } from '../../archive/safe-names.ts';
 import { saveDownload } from '../../browser/page/index.ts';
+import { HoldfastError, messageOf } from '../../errors/index.ts';
+import { quoted } from '../format.ts';
+
+let underWay = 0;
 
 /** Saves what a call to the worker writes to the port. It calls `onReady` once the first bytes are known to be readable. */
 export async function saveFrom(
@@ -15,5 +19,20 @@ export async function saveFrom(
     sending.catch(reject);
   });
 
-  await saveDownload(safeName(name), size, port2, sending);
+  underWay++;
+  try {
+    await saveDownload(safeName(name), size, port2, sending);
+  } catch (cause) {
+    // Firefox shows a download that was cut as finished, so this has to say that it is not.
+    const message = `${quoted(name)} was not saved whole, so discard what the browser has of it. ${messageOf(cause)}`;
+    throw new HoldfastError(cause instanceof HoldfastError && cause.code !== 'CLOSED' ? cause.code : 'IO', message);
+  } finally {
+    underWay--;
+  }
 }
+
+export function isDownloading(): boolean {
+  return underWay > 0;
+}
+
+addEventListener('beforeunload', (event) => isDownloading() && event.preventDefault());

@@ -3,6 +3,7 @@
 import { signal } from '@preact/signals';
 import { proxy } from 'comlink';
 import { hasCode, messageOf } from '../../errors/index.ts';
+import { awaitArrivals } from './arrivals.ts';
 import { refreshBells } from './bells.ts';
 import { closeDialog } from './dialog.ts';
 import { imports } from './imports.ts';
@@ -16,41 +17,68 @@ import {
   takeInviteFromAddress,
 } from './joining.ts';
 import { refreshRooms } from './network.ts';
-import { hasIdledOut, postponeIdleLock, refreshProtection, watchIdleness } from './protection.ts';
+import { onNews, tellTabs } from './news.ts';
+import { returnToPlace } from './place.ts';
+import { hasIdledOut, postponeIdleLock, protection, refreshProtection, watchIdleness } from './protection.ts';
+import { isDownloading } from './saving.ts';
 import { showError, showToast } from './toasts.ts';
-import { keepAppOffline } from './updates.ts';
+import { offerUpdates } from './updates.ts';
 import { createVault, FIRST_VAULT, refreshVaults, showVault, statuses, vaults } from './vaults.ts';
-import { service, startWorker } from './worker.ts';
+import { handovers, isHolder, joinTabs, service } from './worker.ts';
 
-export const phase = signal<'starting' | 'new' | 'locked' | 'elsewhere' | 'open' | 'failed'>('starting');
+export const phase = signal<'starting' | 'new' | 'locked' | 'open' | 'failed'>('starting');
 export const startFailure = signal('');
 export const deviceName = signal('');
-
-/** Set in a tab that gave way to another, so that it does not take the device back by staying unlocked. */
-const GAVE_WAY_KEY = 'gave way';
 
 /** How often a device that waits for a vault asks its server for it. */
 const PROBE_MILLISECONDS = 30_000;
 
-const tabs = new BroadcastChannel('holdfast tabs');
+/** Set once this tab is about to reload, when what the others do no longer concerns it. */
+let isLeaving = false;
 
 export async function start(): Promise<void> {
-  startWorker(() => fail('Part of the app could not be loaded.'));
-  keepAppOffline(reload);
+  void offerUpdates(finishWrites);
+  void awaitArrivals();
 
   addEventListener('hashchange', () => void takeInviteFromAddress());
   // A page that comes back from the back-forward cache has left its rooms.
   addEventListener('pageshow', (event) => event.persisted && location.reload());
-  tabs.addEventListener('message', ({ data }) => onTabMessage(data));
 
-  await service().onChange(proxy(() => phase.value === 'open' && void refresh().catch(showError)));
-  // An import is work that the person is waiting for.
-  watchIdleness(() => (imports.value.length > 0 ? postponeIdleLock() : lock()));
+  onNews('changed', onChange);
+  onNews('opened', () => phase.value !== 'open' && probe());
+  onNews('closed', reload);
+  handovers.add(() => void onHandover().catch(showError));
 
+  watchIdleness(() => void lock('idle').catch(showError));
   setInterval(probeMirrors, PROBE_MILLISECONDS);
 
+  await joinTabs(() => fail('Part of the app could not be loaded.'));
   await takeInviteFromAddress();
   await probe();
+}
+
+async function onHandover(): Promise<void> {
+  if (isHolder.value) {
+    const tell = (): void => {
+      tellTabs('changed', null);
+      onChange();
+    };
+
+    await service().onChange(proxy(tell));
+  }
+
+  tellTabs('hello', null);
+  if (phase.value === 'open') {
+    // The new holder may be a tab that never had the key.
+    typeof (await service().state(!hasIdledOut())) === 'string' ? reload() : onChange();
+    probeMirrors();
+  }
+}
+
+function onChange(): void {
+  if (phase.value === 'open' && !isLeaving) {
+    refresh().catch(showError);
+  }
 }
 
 export async function getStarted(name: string, passphrase: string): Promise<void> {
@@ -59,22 +87,13 @@ export async function getStarted(name: string, passphrase: string): Promise<void
 }
 
 export async function unlock(passphrase: string): Promise<void> {
-  try {
-    deviceName.value = await service().unlock(passphrase);
-  } catch (error) {
-    if (!hasCode(error, 'IN_USE')) {
-      throw error;
-    }
-
-    phase.value = 'elsewhere';
-    return;
-  }
-
+  deviceName.value = await service().unlock(passphrase);
   await afterUnlock();
 }
 
 async function afterUnlock(): Promise<void> {
   await refreshProtection();
+  await returnToPlace();
   await refreshVaults();
   if (vaults.value.length === 0) {
     // A device with no vault was set up to join one. An empty "My files" would look as if the files had been lost.
@@ -132,13 +151,20 @@ export async function join(
   }
 }
 
-/** Reloading is the one sure way to clear every name and key from memory. */
-export function lock(): void {
-  if (imports.value.length > 0) {
-    showToast({ text: 'Files are still being added. Let that finish, or cancel it, before you lock.' });
-  } else {
-    void service().forgetUnlockKey().finally(reload);
+/** It locks every tab. Reloading is the one sure way to clear every name and key from memory. */
+export async function lock(why: 'asked' | 'idle' = 'asked'): Promise<void> {
+  // These are work that the person is waiting for.
+  if (imports.value.length > 0 || (why === 'idle' && isDownloading()) || (await service().isWriting())) {
+    return why === 'idle'
+      ? postponeIdleLock()
+      : showToast({ text: 'Files are still being added. Let that finish, or cancel it, before you lock.' });
   }
+
+  isLeaving = true;
+  await service()
+    .forgetUnlockKey()
+    .catch(() => undefined);
+  await service().lock().finally(closeAllTabs);
 }
 
 export async function leaveVault(id: string): Promise<void> {
@@ -151,54 +177,45 @@ export async function leaveVault(id: string): Promise<void> {
 export async function eraseDevice(): Promise<void> {
   await service().erase();
   localStorage.clear();
-  location.reload();
+  closeAllTabs();
 }
 
-export async function takeOver(): Promise<void> {
-  tabs.postMessage('release');
-  await probe();
+async function finishWrites(): Promise<void> {
+  await new Promise((resolve) => imports.subscribe((all) => all.length === 0 && resolve(undefined)));
+  isLeaving = true;
+  await service()
+    .lock()
+    .catch(() => undefined);
+}
+
+function closeAllTabs(): void {
+  tellTabs('closed', null);
+  reload();
 }
 
 function reload(): void {
-  void service()
-    .close()
-    .finally(() => location.reload());
-}
-
-function onTabMessage(message: unknown): void {
-  if (message === 'busy' && phase.value === 'elsewhere') {
-    showToast({ text: 'The other tab is adding files. Try again when it has finished.' });
-  } else if (message === 'release' && imports.value.length > 0) {
-    tabs.postMessage('busy');
-  } else if (message === 'release' && (phase.value === 'open' || joinStep.value)) {
-    sessionStorage.setItem(GAVE_WAY_KEY, 'yes');
-    reload();
-  }
+  isLeaving = true;
+  location.reload();
 }
 
 async function probe(): Promise<void> {
-  const gaveWay = sessionStorage.getItem(GAVE_WAY_KEY) !== null;
-  sessionStorage.removeItem(GAVE_WAY_KEY);
-
   try {
-    const isSetUp = await service().isSetUp();
-    if (hasIdledOut()) {
+    const isIdle = hasIdledOut();
+    if (isIdle) {
       await service().forgetUnlockKey();
     }
 
-    const resumed = isSetUp && !gaveWay ? await service().resume() : undefined;
-    if (resumed === undefined) {
-      phase.value = isSetUp ? 'locked' : 'new';
+    const state = await service().state(!isIdle);
+    if (typeof state === 'string') {
+      phase.value = state;
+    } else if (isIdle && !(await service().isWriting())) {
+      await lock('idle');
     } else {
-      deviceName.value = resumed;
+      deviceName.value = state.name;
       await afterUnlock();
     }
   } catch (error) {
-    if (hasCode(error, 'IN_USE')) {
-      phase.value = 'elsewhere';
-    } else {
-      fail(messageOf(error));
-    }
+    fail(messageOf(error));
   }
 }
 
@@ -228,12 +245,13 @@ export async function enter(): Promise<void> {
   }
 
   phase.value = 'open';
-  refresh().catch(showError);
+  tellTabs('opened', null);
+  onChange();
   probeMirrors();
 }
 
 function probeMirrors(): void {
-  if (phase.value === 'open') {
+  if (phase.value === 'open' && isHolder.value) {
     service()
       .mirrors.probe()
       .catch(() => undefined);
@@ -244,4 +262,5 @@ async function refresh(): Promise<void> {
   await refreshVaults();
   await refreshRooms();
   await refreshBells();
+  protection.value = await service().security.protection();
 }

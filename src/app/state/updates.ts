@@ -1,39 +1,60 @@
-import { Workbox } from 'workbox-window';
-import { imports } from './imports.ts';
-import { showToast } from './toasts.ts';
+/** Keeping the app for use offline, and moving every tab to a new version together. */
 
-/** A new version waits until the person says so, since taking over removes the files that this page may still load. */
-export function keepAppOffline(reload: () => void): void {
-  if (!import.meta.env.PROD || !navigator.serviceWorker) {
+import { showToast, whileShowing } from './toasts.ts';
+
+const CHECK_MILLISECONDS = 60 * 60_000;
+
+/** Undefined where there is none, as in some private windows. The app still works there, though not offline. */
+export async function keepAppOffline(): Promise<ServiceWorkerRegistration | undefined> {
+  return import.meta.env.PROD
+    ? navigator.serviceWorker?.register('./service-worker.js').catch(() => undefined)
+    : undefined;
+}
+
+/**
+ * A new version waits until the person says so, since taking over removes the files that this page may still load.
+ * `finishWrites` runs before it takes over, and again in each tab before that reloads.
+ */
+export async function offerUpdates(finishWrites: () => Promise<void>): Promise<void> {
+  let isControlled = Boolean(navigator.serviceWorker?.controller);
+  const registration = await keepAppOffline();
+  if (!registration) {
     return;
   }
 
-  const workbox = new Workbox('./service-worker.js');
+  async function take(): Promise<void> {
+    await whileShowing('Holdfast will update as soon as everything is saved.', finishWrites());
+    isControlled = true;
+    registration?.waiting ? registration.waiting.postMessage({ type: 'skip waiting' }) : location.reload();
+  }
 
-  function update(): void {
-    if (imports.value.length > 0) {
-      offer('Holdfast can update once the files have been added.');
-    } else {
-      workbox.messageSkipWaiting();
+  function look(): void {
+    if (registration?.waiting && registration.active) {
+      showToast({
+        text: 'A new version of Holdfast is ready. Updating reloads all its tabs.',
+        isSticky: true,
+        action: { label: 'Update', run: take },
+      });
     }
   }
-
-  function offer(text: string): void {
-    showToast({ text, isSticky: true, action: { label: 'Update', run: update } });
-  }
-
-  workbox.addEventListener('waiting', () => offer('A new version of Holdfast is ready.'));
 
   // The first service worker takes over a running page too, and that is no update.
-  let isControlled = navigator.serviceWorker.controller !== null;
-  workbox.addEventListener('controlling', () => {
+  isControlled ||= navigator.serviceWorker.controller !== null;
+  navigator.serviceWorker.addEventListener('controllerchange', () => {
     if (isControlled) {
-      reload();
+      finishWrites().finally(() => location.reload());
     }
-
     isControlled = true;
   });
 
-  // Some private windows refuse. The app still works there, though not offline.
-  workbox.register().catch(() => undefined);
+  const watch = (): void => registration.installing?.addEventListener('statechange', look);
+  registration.addEventListener('updatefound', watch);
+  setInterval(() => registration.update().catch(() => undefined), CHECK_MILLISECONDS);
+  watch();
+  look();
+
+  // A page that was reloaded past the service worker has no previews until that takes it again.
+  if (!isControlled) {
+    registration.active?.postMessage({ type: 'claim' });
+  }
 }

@@ -9,7 +9,8 @@ export const FIRST_VAULT = 'My files';
 const LAST_VAULT_KEY = 'last vault';
 const UNNAMED = { open: 'Vault', mirrored: 'Mirrored vault', awaited: 'Awaited vault', damaged: 'Damaged vault' };
 
-export type VaultStatus = SyncStatus & { readonly mirrors: readonly MirrorInfo[] };
+export type VaultStatus = SyncStatus &
+  Pick<VaultSummary, 'hasUnsavedTyping'> & { readonly mirrors: readonly MirrorInfo[] };
 
 export const vaults = signal<readonly VaultSummary[]>([]);
 export const statuses = signal<ReadonlyMap<string, VaultStatus>>(new Map());
@@ -44,7 +45,9 @@ export const refreshVaults = coalesced(async () => {
   const list = (await service().vaults()).sort((left, right) => nameOf(left).localeCompare(nameOf(right)));
   const readable = list.filter(({ state }) => state === 'open' || state === 'mirrored');
 
-  statuses.value = new Map(await Promise.all(readable.map(async ({ id }) => [id, await statusOf(id)] as const)));
+  statuses.value = new Map(
+    await Promise.all(readable.map(async (vault) => [vault.id, await statusOf(vault)] as const)),
+  );
   vaults.value = list;
 
   if (!currentVault.value && list[0]) {
@@ -52,9 +55,9 @@ export const refreshVaults = coalesced(async () => {
   }
 });
 
-async function statusOf(id: string): Promise<VaultStatus> {
+async function statusOf({ id, hasUnsavedTyping }: VaultSummary): Promise<VaultStatus> {
   const [peers, mirrors] = await Promise.all([service().network.status(id), service().mirrors.list(id)]);
-  return { ...peers, mirrors };
+  return { ...peers, mirrors, hasUnsavedTyping };
 }
 
 export async function createVault(name: string): Promise<void> {

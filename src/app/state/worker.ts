@@ -1,22 +1,47 @@
-import { type Remote, wrap } from 'comlink';
+import { signal } from '@preact/signals';
+import { type Remote, transfer, wrap } from 'comlink';
+import { Switchboard, Tabs } from '../../browser/page/index.ts';
 import { carryErrorCodes } from '../../browser/remote-errors.ts';
-import type { DeviceService } from '../../browser/service/index.ts';
+import type { DeviceService, TabService } from '../../browser/service/index.ts';
+import { Listeners } from '../../tasks/index.ts';
 
-let remote: Remote<DeviceService> | undefined;
-let lastTaskId = 0;
+/** Calls that are simply made again when the tab that was answering them has gone. */
+const REPEATABLE = new Set(
+  [
+    'state unlock lock isWriting vaults tasks.cancel thumbnails.get thumbnails.size imports.interrupted',
+    'files.list files.stat files.absent files.read files.usage files.clashes links.list members.held members.ownCard',
+    'history.ofFile history.feed history.trash history.notices history.renamedBy conflicts.list conflicts.excerpts',
+    'network.settings network.rooms network.bells network.status mirrors.list mirrors.bells mirrors.offlinePaths',
+    'security.protection security.sealPlace security.openPlace invites.read',
+  ].flatMap((line) => line.split(' ')),
+);
 
-/** Names a long call, so that it can be cancelled. */
-export function newTaskId(): number {
-  return ++lastTaskId;
+const switchboard = new Switchboard((method) => REPEATABLE.has(method));
+const remote = wrap<DeviceService>(switchboard);
+/** Kept, since comlink closes what is garbage collected. */
+let own: Remote<TabService> | undefined;
+
+/** Whether this tab holds the storage, and so the connections to other devices too. */
+export const isHolder = signal(false);
+/** Whatever the last holder kept in memory is gone. */
+export const handovers = new Listeners();
+
+/** For the app, which shares the device with its other tabs. `onFailure` is called if the worker cannot load. */
+export async function joinTabs(onFailure: () => void): Promise<void> {
+  const tabs = new Tabs(startWorker(onFailure), switchboard);
+
+  tabs.changes.add(() => {
+    isHolder.value = tabs.isHolder;
+    handovers.emit();
+  });
+  await tabs.start();
 }
 
-/** `onFailure` is called if the worker cannot load, in which case no call to it would ever be answered. */
-export function startWorker(onFailure: () => void): void {
-  carryErrorCodes();
-
-  const worker = new Worker(new URL('../../../workers/vault-worker.ts', import.meta.url), { type: 'module' });
-  worker.addEventListener('error', (event) => event instanceof ErrorEvent || onFailure());
-  remote = wrap<DeviceService>(worker);
+/** For the page of a link, which has no device. */
+export function startAlone(onFailure: () => void): void {
+  const { port1, port2 } = new MessageChannel();
+  void startWorker(onFailure).serve(transfer(port2, [port2]));
+  switchboard.connect({ port: port1 });
 }
 
 /**
@@ -24,9 +49,14 @@ export function startWorker(onFailure: () => void): void {
  * of its own, which comlink closes on garbage collection even while a call is waiting for its answer.
  */
 export function service(): Remote<DeviceService> {
-  if (!remote) {
-    throw new Error('The vault worker has not been started.');
-  }
-
   return remote;
+}
+
+function startWorker(onFailure: () => void): Remote<TabService> {
+  carryErrorCodes();
+
+  const worker = new Worker(new URL('../../../workers/vault-worker.ts', import.meta.url), { type: 'module' });
+  worker.addEventListener('error', (event) => event instanceof ErrorEvent || onFailure());
+  own = wrap<TabService>(worker);
+  return own;
 }

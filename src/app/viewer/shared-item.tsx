@@ -1,17 +1,18 @@
 import { useSignal } from '@preact/signals';
-import { ChevronLeft, ChevronRight, Download, FileQuestion, FolderOpen } from 'lucide-preact';
+import { ChevronLeft, ChevronRight, Download, FolderOpen } from 'lucide-preact';
 import type { JSX } from 'preact';
 import { useEffect, useMemo } from 'preact/hooks';
-import type { Preview } from '../../browser/service/index.ts';
 import type { Entry } from '../../vault/index.ts';
 import { Button, IconButton } from '../controls/buttons.tsx';
 import { Empty } from '../controls/empty.tsx';
 import { focusHeading } from '../controls/focus.ts';
-import { Problem, Spinner } from '../controls/form.tsx';
 import { useLoaded } from '../controls/use-loaded.ts';
 import { isNarrow } from '../controls/viewport.ts';
 import { FileIcon } from '../files/file-icon.tsx';
 import { formatSize } from '../format.ts';
+import type { FileSource } from '../preview/file-source.ts';
+import { FileView } from '../preview/file-view.tsx';
+import { Pending } from '../preview/states.tsx';
 import { saveFrom } from '../state/saving.ts';
 import { fromAnySource } from '../state/viewing.ts';
 import { service } from '../state/worker.ts';
@@ -61,11 +62,11 @@ export function SharedItem({ item }: { item: Entry }): JSX.Element {
         </nav>
         <Button icon={Download} label="Download" class="primary compact" onClick={() => download(trail.value)} />
       </header>
-      <div key={pathOf(trail.value)} class="viewer-body">
+      <div key={pathOf(trail.value)} class={current.kind === 'folder' ? 'viewer-body' : 'preview-body'}>
         {current.kind === 'folder' ? (
           <Listing trail={trail.value} onOpen={show} />
         ) : (
-          <FilePreview trail={trail.value} entry={current} />
+          <FileView source={sourceOf(pathOf(trail.value), current.size)} onSave={() => download(trail.value)} />
         )}
       </div>
       <footer class="hint">Shared with Holdfast, and decrypted in this browser. Nothing is stored here.</footer>
@@ -104,52 +105,13 @@ function Listing({ trail, onOpen }: { trail: Trail; onOpen: (trail: Trail) => vo
   );
 }
 
-function FilePreview({ trail, entry }: { trail: Trail; entry: Entry }): JSX.Element {
-  const { value: preview, error } = useLoaded(
-    () => fromAnySource<Preview>(() => service().viewer.preview(pathOf(trail))),
-    [],
-  );
-  const address = useMemo(
-    () => (preview && 'blob' in preview ? URL.createObjectURL(preview.blob) : undefined),
-    [preview],
-  );
-  const hasFailed = useSignal(false);
-  useEffect(() => () => address && URL.revokeObjectURL(address), [address]);
-
-  if (!preview) {
-    return <Pending error={error} />;
-  }
-
-  if (preview.kind === 'none' || hasFailed.value || entry.size === 0) {
-    return (
-      <Empty
-        icon={FileQuestion}
-        title={entry.size === 0 ? 'This file is empty' : 'There is no preview of this file'}
-        action={<Button icon={Download} label="Save it" onClick={() => download(trail)} />}
-      >
-        {`It is ${formatSize(entry.size)}.`}
-      </Empty>
-    );
-  }
-
-  if (preview.kind === 'text') {
-    return <pre class="preview">{preview.text}</pre>;
-  }
-
-  const media = { class: 'preview', src: address, onError: () => (hasFailed.value = true) };
-  const Player = preview.kind === 'audio' ? 'audio' : 'video';
-  return preview.kind === 'image' ? <img {...media} alt={entry.name} /> : <Player {...media} controls />;
-}
-
-function Pending({ error }: { error: string | undefined }): JSX.Element {
-  return error ? (
-    <Problem text={error} />
-  ) : (
-    <p class="waiting">
-      <Spinner />
-      Fetching
-    </p>
-  );
+function sourceOf(path: string, size: number): FileSource {
+  return {
+    path,
+    size,
+    read: (offset, length) => fromAnySource(() => service().viewer.readRange(path, offset, length)),
+    other: async (other) => sourceOf(other, (await service().viewer.stat(other)).size),
+  };
 }
 
 function download(trail: Trail): Promise<void> {

@@ -1,21 +1,27 @@
 import { type ProxyMarked, proxy } from 'comlink';
 import type { Role } from '../../access/index.ts';
-import { HoldfastError, hasCode } from '../../errors/index.ts';
+import { HoldfastError } from '../../errors/index.ts';
+import { Notebook } from '../../notes/index.ts';
 import type { Pipeline } from '../../objects/index.ts';
 import type { Storage } from '../../storage/index.ts';
 import { forgetMeeting, meetingsOf, Syncer } from '../../sync/index.ts';
+import { allEnded, Mutex } from '../../tasks/index.ts';
 import { coreOf, Device, discardUnusedDevice, type RecoveryOptions, type Replica } from '../../vault/index.ts';
 import { eraseObjects, keepObject, loadObject } from '../kept-objects.ts';
 import { ConflictService } from './conflict-service.ts';
 import { FileService } from './file-service.ts';
 import { HistoryService } from './history-service.ts';
+import { ImportService } from './import-service.ts';
 import { InviteService } from './invite-service.ts';
 import { LinkService } from './link-service.ts';
 import { MemberService } from './member-service.ts';
 import { MirrorService } from './mirror-service.ts';
 import { NetworkService } from './network-service.ts';
+import { NoteService } from './note-service.ts';
 import { keepUnlocked, SecurityService } from './security-service.ts';
 import { readSettings } from './settings.ts';
+import { TaskList } from './task-list.ts';
+import { type Thumbnailer, ThumbnailService } from './thumbnail-service.ts';
 import { ViewerService } from './viewer-service.ts';
 
 /** A sync reports many changes a second, and the page needs few of them. */
@@ -32,12 +38,18 @@ export interface VaultSummary {
   readonly founder: string | undefined;
   /** Whether its recovery words are those of a kit that this device uses. */
   readonly isCovered: boolean;
+  /** Something that was typed into a note is in no version yet. */
+  readonly hasUnsavedTyping: boolean;
   /** Changes whenever what the vault shows may have. */
   readonly revision: number;
 }
 
 export class DeviceService {
-  readonly files: FileService & ProxyMarked = proxy(new FileService(() => this.#unlocked));
+  readonly tasks: TaskList & ProxyMarked = proxy(new TaskList());
+  readonly files: FileService & ProxyMarked = proxy(new FileService(() => this.#unlocked, this.tasks));
+  readonly imports: ImportService & ProxyMarked = proxy(new ImportService(() => this.#unlocked, this.tasks));
+  readonly notes: NoteService & ProxyMarked = proxy(new NoteService(() => this.#unlocked));
+  readonly thumbnails: ThumbnailService & ProxyMarked;
   readonly history: HistoryService & ProxyMarked = proxy(new HistoryService(() => this.#unlocked));
   readonly conflicts: ConflictService & ProxyMarked = proxy(new ConflictService(() => this.#unlocked));
   readonly network: NetworkService & ProxyMarked = proxy(new NetworkService(() => this.#unlocked));
@@ -55,39 +67,66 @@ export class DeviceService {
 
   readonly #storage: Storage;
   readonly #pipeline: Pipeline;
-  readonly #revisions = new WeakMap<Replica, { count: number; isOpen: boolean }>();
+  readonly #revisions = new WeakMap<Replica, { count: number; notebook: Notebook | undefined; isOpen: boolean }>();
+  /** Opening the storage twice would take it from this very worker. */
+  readonly #opening = new Mutex();
+  readonly #onSeed: (seed: Uint8Array | null) => void;
   #device: Device | undefined;
   #listener: (() => void) | undefined;
   #notice: 'none' | 'quiet' | 'owed' = 'none';
 
-  constructor(storage: Storage, pipeline: Pipeline) {
+  /** `onSeed` is told when the device is unlocked, and with null when it is locked. */
+  constructor(
+    storage: Storage,
+    pipeline: Pipeline,
+    thumbnailer: Thumbnailer,
+    onSeed: (seed: Uint8Array | null) => void,
+  ) {
+    this.thumbnails = proxy(new ThumbnailService(() => this.#unlocked, thumbnailer));
     this.#storage = storage;
     this.#pipeline = pipeline;
+    this.#onSeed = onSeed;
   }
 
-  isSetUp(): Promise<boolean> {
-    return Device.exists(this.#storage);
+  /** With `mayResume`, it opens by itself if the person chose to stay unlocked, and has not locked since. */
+  state(mayResume: boolean): Promise<'new' | 'locked' | { name: string }> {
+    return this.#opening.run(async () => {
+      if (!this.#device && !(await Device.exists(this.#storage))) {
+        return 'new';
+      }
+
+      const unlockKey = mayResume && !this.#device && (await loadObject('keys', 'unlock'));
+      const resumed = unlockKey && (await Device.open(this.#storage, { unlockKey }).catch(() => undefined));
+      if (resumed) {
+        this.#use(resumed);
+      }
+
+      return this.#device ? { name: this.#device.name } : 'locked';
+    });
   }
 
   /** Gives the device's name, as `unlock` does. */
-  async setUp(name: string, passphrase: string): Promise<string> {
-    return this.#use(await Device.create(this.#storage, { name, passphrase }));
+  setUp(name: string, passphrase: string): Promise<string> {
+    return this.#whileClosed(async () => this.#use(await Device.create(this.#storage, { name, passphrase })));
   }
 
-  async unlock(passphrase: string): Promise<string> {
-    return this.#unlockedBy(await Device.open(this.#storage, { passphrase }));
+  unlock(passphrase: string): Promise<string> {
+    return this.#opening.run(
+      async () => this.#device?.name ?? this.#unlockedBy(await Device.open(this.#storage, { passphrase })),
+    );
   }
 
-  /** Undefined unless the person chose to stay unlocked, and has not locked since. */
-  async resume(): Promise<string | undefined> {
-    const unlockKey = await loadObject('keys', 'unlock');
-    const opening = unlockKey && Device.open(this.#storage, { unlockKey });
-    const device = await opening?.catch((error) => (hasCode(error, 'IN_USE') ? Promise.reject(error) : undefined));
-    return device && this.#use(device);
+  /** Goes on from another tab, which had the device unlocked. */
+  reopen(seed: Uint8Array): Promise<void> {
+    return this.#opening.run(async () => {
+      if (!this.#device) {
+        this.#use(await Device.openWith(this.#storage, { seed }));
+      }
+    });
   }
 
-  async recover(options: RecoveryOptions): Promise<string> {
-    return this.#unlockedBy(await Device.recover(this.#storage, options));
+  recover(options: RecoveryOptions): Promise<string> {
+    return this.#whileClosed(async () => this.#unlockedBy(await Device.recover(this.#storage, options)));
   }
 
   /** From here on, only the passphrase or the recovery words open the device. */
@@ -98,21 +137,48 @@ export class DeviceService {
   }
 
   /** Works while it is locked too. */
-  async erase(): Promise<void> {
-    await (this.#device ? this.#device.destroy() : Device.destroy(this.#storage));
-    this.#device = undefined;
-    await eraseObjects();
+  erase(): Promise<void> {
+    return this.#end(async () => {
+      await (this.#device ? this.#device.destroy() : Device.destroy(this.#storage));
+      await eraseObjects();
+    });
   }
 
   /** For a device that was set up only to join, and could not. */
-  async discard(): Promise<void> {
-    await discardUnusedDevice(this.#unlocked);
-    this.#device = undefined;
+  discard(): Promise<void> {
+    return this.#end(() => discardUnusedDevice(this.#unlocked));
   }
 
-  async close(): Promise<void> {
-    await this.#device?.close();
-    this.#device = undefined;
+  isWriting(): boolean {
+    return this.tasks.isWriting;
+  }
+
+  /** Finishes every write, and closes the device for all tabs. Typing that cannot be saved stays as a draft. */
+  async lock(): Promise<void> {
+    await this.tasks.untilWritten();
+    await this.#end(async () => {
+      const replicas = this.#device
+        ? await coreOf(this.#device)
+            .replicas()
+            .catch(() => [])
+        : [];
+      const saving = replicas.map(async (replica) => {
+        await this.#revisions.get(replica)?.notebook?.saveAll();
+        await replica.idle();
+      });
+
+      await allEnded(saving).catch(() => undefined);
+      await this.#device?.close();
+    });
+  }
+
+  /** For when another tab has taken the storage. */
+  close(): Promise<void> {
+    return this.#opening.run(async () => {
+      const device = this.#device;
+      this.#device = undefined;
+      await device?.close();
+    });
   }
 
   /** The listener is told that something changed, and asks again for what it shows. */
@@ -139,6 +205,7 @@ export class DeviceService {
           founder: name === undefined ? undefined : replica?.deviceName(id),
           isCovered: replica !== undefined && core.lock.hasKit(replica.access.recoveryId),
           revision: replica ? await this.#revisionOf(replica, name !== undefined) : 0,
+          hasUnsavedTyping: (replica && this.#revisions.get(replica)?.notebook?.hasUnsaved) ?? false,
         };
       },
     );
@@ -168,9 +235,24 @@ export class DeviceService {
     return this.#device;
   }
 
+  #whileClosed(open: () => Promise<string>): Promise<string> {
+    const isOpen = (): Error =>
+      new HoldfastError('ALREADY_EXISTS', 'This device has been opened in another tab. Reload this one.');
+    return this.#opening.run(() => (this.#device ? Promise.reject(isOpen()) : open()));
+  }
+
+  #end(last: () => Promise<void>): Promise<void> {
+    return this.#opening.run(async () => {
+      await last();
+      this.#device = undefined;
+      this.#onSeed(null);
+    });
+  }
+
   async #revisionOf(replica: Replica, isOpen: boolean): Promise<number> {
     const known = this.#revisions.get(replica);
-    const revision = known ?? { count: 0, isOpen: false };
+    // From the clock, so that it differs from what the tab that held the storage before had reached.
+    const revision = known ?? { count: Date.now(), notebook: undefined, isOpen: false };
     this.#revisions.set(replica, revision);
 
     const onChange = (): void => {
@@ -186,7 +268,10 @@ export class DeviceService {
     if (isOpen && !revision.isOpen) {
       revision.isOpen = true;
       revision.count++;
-      (await this.#unlocked.openVault(replica.id)).subscribe(onChange);
+      const vault = await this.#unlocked.openVault(replica.id);
+      vault.subscribe(onChange);
+      revision.notebook = Notebook.of(vault);
+      revision.notebook.changes.add(() => this.#notify());
     }
 
     return revision.count;
@@ -208,6 +293,7 @@ export class DeviceService {
     core.changes.add(() => this.#notify());
 
     this.#device = device;
+    this.#onSeed(core.lock.seed);
     return device.name;
   }
 

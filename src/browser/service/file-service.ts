@@ -1,17 +1,18 @@
+import { Notebook } from '../../notes/index.ts';
+import { type ClashChoice, findClashes, type Relocation, relocate } from '../../placing/index.ts';
 import {
-  type AddProgress,
-  type AddResult,
   coreOf,
   type Device,
   type Entry,
-  type NewEntry,
+  internalsOf,
   type Progress,
   shortfallOf,
+  type Usage,
+  UsageMeter,
   type Vault,
 } from '../../vault/index.ts';
 import { type DownloadRequest, openDownload, sendDownload } from './download-source.ts';
-
-const PROGRESS_MILLISECONDS = 100;
+import { progressPace, type TaskList } from './task-list.ts';
 
 export interface CheckResult {
   readonly isHarmed: boolean;
@@ -35,9 +36,11 @@ export function inListOrder(entries: Entry[]): Entry[] {
 /** The file operations of the app. Those that change something give the version that `undo` takes. */
 export class FileService {
   readonly #device: () => Device;
-  readonly #tasks = new Map<number, AbortController>();
+  readonly #tasks: TaskList;
+  readonly #meters = new WeakMap<Vault, UsageMeter>();
 
-  constructor(device: () => Device) {
+  constructor(device: () => Device, tasks: TaskList) {
+    this.#tasks = tasks;
     this.#device = device;
   }
 
@@ -56,39 +59,69 @@ export class FileService {
     return paths.filter((_, index) => !here[index]);
   }
 
-  async mkdir(vaultId: string, path: string): Promise<void> {
-    await (await this.#vault(vaultId)).mkdir(path);
+  async stat(vaultId: string, path: string, at?: string): Promise<Entry> {
+    return (await this.#vault(vaultId)).stat(path, { at });
   }
 
-  async move(vaultId: string, moves: readonly { from: string; to: string }[]): Promise<string | undefined> {
+  async read(
+    vaultId: string,
+    path: string,
+    at: string | undefined,
+    offset: number,
+    length: number,
+  ): Promise<Uint8Array> {
+    return (await (await this.#vault(vaultId)).open(path, { at })).read(offset, length);
+  }
+
+  async usage(vaultId: string): Promise<Usage> {
+    const vault = await this.#vault(vaultId);
+    const meter = this.#meters.get(vault) ?? new UsageMeter(internalsOf(vault).context);
+    this.#meters.set(vault, meter);
+    return meter.measure();
+  }
+
+  async create(vaultId: string, path: string, kind: 'file' | 'folder'): Promise<string | undefined> {
     return (await this.#vault(vaultId)).batch(async (draft) => {
-      for (const { from, to } of moves) {
-        await draft.rename(from, to);
-      }
+      // Making a folder is refused where the name is taken, and writing a file would replace what is there.
+      await (kind === 'folder' || (await draft.exists(path)) ? draft.mkdir(path) : draft.writeFile(path, ''));
     });
   }
 
+  async rename(vaultId: string, from: string, to: string): Promise<string | undefined> {
+    return (await this.#vault(vaultId)).batch((draft) => draft.rename(from, to));
+  }
+
+  async clashes(sourceId: string, targetId: string, relocation: Relocation): Promise<string[]> {
+    return findClashes(await this.#vault(sourceId), await this.#vault(targetId), relocation);
+  }
+
+  relocate(
+    sourceId: string,
+    targetId: string,
+    relocation: Relocation,
+    choice: ClashChoice,
+  ): ReturnType<typeof relocate> {
+    return this.#tasks.run(crypto.randomUUID(), 'write', async () =>
+      relocate(await this.#withNotesSaved(sourceId), await this.#vault(targetId), relocation, choice),
+    );
+  }
+
   async remove(vaultId: string, paths: readonly string[]): Promise<string | undefined> {
-    return (await this.#vault(vaultId)).batch(async (draft) => {
+    return (await this.#withNotesSaved(vaultId)).batch(async (draft) => {
       for (const path of paths) {
         await draft.remove(path, { recursive: true });
       }
     });
   }
 
-  /** Tells files that are damaged from those that have only not arrived yet. `task` is as in `add`. */
-  verify(task: number, vaultId: string, report: (fraction: number) => void): Promise<CheckResult> {
-    return this.#cancellable(task, async (signal) => {
+  /** Tells files that are damaged from those that have only not arrived yet. */
+  verify(task: string, vaultId: string, report: (fraction: number) => void): Promise<CheckResult> {
+    return this.#tasks.run(task, 'read', async (signal) => {
       const vault = await this.#vault(vaultId);
       const replica = await coreOf(this.#device()).requireReplica(vaultId);
 
-      let reported = Number.NEGATIVE_INFINITY;
-      const onProgress = ({ bytes, totalBytes }: Progress): void => {
-        if (performance.now() - reported >= PROGRESS_MILLISECONDS) {
-          reported = performance.now();
-          report(bytes / (totalBytes || 1));
-        }
-      };
+      const isDue = progressPace();
+      const onProgress = ({ bytes, totalBytes }: Progress): unknown => isDue() && report(bytes / (totalBytes || 1));
 
       const { ok, damaged: unreadable, earlier = [] } = await vault.verify({ signal, onProgress });
       const absent = new Set(await this.absent(vaultId, unreadable));
@@ -106,31 +139,6 @@ export class FileService {
     });
   }
 
-  /** `task` is a number of the page's choosing, for `cancel`. */
-  async add(
-    task: number,
-    vaultId: string,
-    entries: readonly NewEntry[],
-    report: (progress: AddProgress) => void,
-  ): Promise<Omit<AddResult, 'failed'> & { failed: { path: string; message: string }[] }> {
-    let reported = { time: Number.NEGATIVE_INFINITY, savedFiles: 0 };
-    const onProgress = (progress: AddProgress): void => {
-      if (performance.now() - reported.time >= PROGRESS_MILLISECONDS || progress.savedFiles > reported.savedFiles) {
-        reported = { time: performance.now(), savedFiles: progress.savedFiles };
-        report(progress);
-      }
-    };
-
-    return this.#cancellable(task, async (signal) => {
-      const { failed, ...counts } = await (await this.#vault(vaultId)).addFiles(entries, { signal, onProgress });
-      return { ...counts, failed: failed.map(({ path, error }) => ({ path, message: error.message })) };
-    });
-  }
-
-  cancel(task: number): void {
-    this.#tasks.get(task)?.abort();
-  }
-
   /** Writes the download to the port. `onReady` is called once its first bytes are known to be readable. */
   async download(
     vaultId: string,
@@ -138,13 +146,16 @@ export class FileService {
     port: MessagePort,
     onReady: (size: number | undefined) => void,
   ): Promise<void> {
-    await sendDownload(await openDownload(await this.#vault(vaultId), request), port, onReady);
+    await sendDownload(await openDownload(await this.#withNotesSaved(vaultId), request), port, onReady);
   }
 
-  #cancellable<T>(task: number, run: (signal: AbortSignal) => Promise<T>): Promise<T> {
-    const controller = new AbortController();
-    this.#tasks.set(task, controller);
-    return run(controller.signal).finally(() => this.#tasks.delete(task));
+  /** Typing that cannot be saved is for its editor to report. */
+  async #withNotesSaved(id: string): Promise<Vault> {
+    const vault = await this.#vault(id);
+    await Notebook.of(vault)
+      .saveAll()
+      .catch(() => undefined);
+    return vault;
   }
 
   #vault(id: string): Promise<Vault> {

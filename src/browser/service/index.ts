@@ -1,10 +1,11 @@
 /** What the vault worker offers the page. Keys and plaintext stay on this side, but for what the page must show. */
 
-export { DeviceService, type VaultSummary } from './device-service.ts';
+export type { DeviceService, VaultSummary } from './device-service.ts';
 export type { DownloadRequest } from './download-source.ts';
 export type { CheckResult } from './file-service.ts';
+export type { ImportOutcome, ImportRequest, UnfinishedImport } from './import-service.ts';
 export type { JoinLink } from './invite-service.ts';
 export type { MirrorInfo, MirrorPlace } from './mirror-set.ts';
 export type { Bell, VaultRoom } from './network-service.ts';
 export type { Protection } from './security-service.ts';
-export type { Preview } from './viewer-service.ts';
+export { TabService } from './tab-service.ts';

@@ -1,7 +1,11 @@
+import { fromUtf8, utf8 } from '../../bytes/index.ts';
 import { readWords } from '../../crypto/index.ts';
 import { coreOf, type Device, regainStored } from '../../vault/index.ts';
 import { keepObject } from '../kept-objects.ts';
 import { readSettings, writeSetting } from './settings.ts';
+
+const PLACE_BYTES = 1024;
+const SPACE = 32;
 
 export interface Protection {
   readonly idleMinutes: number;
@@ -41,8 +45,9 @@ export class SecurityService {
     return this.#device().recoveryWords();
   }
 
-  confirmWords(words: string): Promise<void> {
-    return this.#device().confirmRecoveryWords(words);
+  async confirmWords(words: string): Promise<void> {
+    await this.#device().confirmRecoveryWords(words);
+    coreOf(this.#device()).changes.emit();
   }
 
   useKit(words: string): Promise<void> {
@@ -52,6 +57,19 @@ export class SecurityService {
   /** Gives the ids of the vaults that were stored here with no key, and that these words have opened. */
   regainStored(words: string): Promise<string[]> {
     return regainStored(coreOf(this.#device()), readWords(words));
+  }
+
+  /** For the browser's history, which is written to disk. The padding hides how long a path is. */
+  sealPlace(text: string): Uint8Array {
+    const bytes = utf8(text);
+    const padded = new Uint8Array(Math.ceil(bytes.length / PLACE_BYTES) * PLACE_BYTES).fill(SPACE);
+    padded.set(bytes);
+    return coreOf(this.#device()).identity.sealLocal('history', padded);
+  }
+
+  openPlace(sealed: Uint8Array): string | undefined {
+    const bytes = coreOf(this.#device()).identity.openLocal('history', sealed);
+    return bytes && fromUtf8(bytes);
   }
 
   /** What these words would bring back. It changes nothing. */

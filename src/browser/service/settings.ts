@@ -24,10 +24,12 @@ export async function readSettings(device: Device): Promise<Settings> {
   return v.parse(settingsSchema, Object.fromEntries(rows.values()));
 }
 
-export function writeSetting<Name extends keyof Settings>(
+/** Every tab is told. */
+export async function writeSetting<Name extends keyof Settings>(
   device: Device,
   name: Name,
   value: Settings[Name],
 ): Promise<void> {
-  return coreOf(device).local.put(TABLE, name.toLowerCase(), [name, value]);
+  await coreOf(device).local.put(TABLE, name.toLowerCase(), [name, value]);
+  coreOf(device).changes.emit();
 }

@@ -1,21 +1,12 @@
-import { lookup } from 'mrmime';
+import { concat } from '../../bytes/index.ts';
 import { type Identity, LinkKey, linkIdOf } from '../../crypto/index.ts';
 import { HoldfastError, present } from '../../errors/index.ts';
-import { KiB, LIMITS } from '../../limits/index.ts';
 import { parseLink, SharedFiles, serverSource } from '../../links/index.ts';
 import { memberSource } from '../../sync/index.ts';
-import { decodeText } from '../../text/index.ts';
 import type { Entry, LinkSource } from '../../vault/index.ts';
 import { portStream } from '../port-stream.ts';
 import { type DownloadRequest, openDownload, sendDownload } from './download-source.ts';
 import { inListOrder } from './file-service.ts';
-
-const MOST_TEXT_BYTES = 512 * KiB;
-
-export type Preview =
-  | { readonly kind: 'text'; readonly text: string }
-  | { readonly kind: 'image' | 'audio' | 'video'; readonly blob: Blob }
-  | { readonly kind: 'none' };
 
 /** The recipient's side of one link. It needs no device, and stores nothing. */
 export class ViewerService {
@@ -55,22 +46,15 @@ export class ViewerService {
     return inListOrder(await this.#open.readDir(path));
   }
 
-  /** An SVG shows as text, since a picture's address can be opened as a document on this origin. */
-  async preview(path: string): Promise<Preview> {
-    const { size, stream } = await this.#open.open(path);
-    const type = path.includes('.') ? (lookup(path) ?? '') : '';
-    const kind = (['image', 'audio', 'video'] as const).find(
-      (each) => type.startsWith(`${each}/`) && !/xml|mp2t/.test(type),
-    );
-    if (size > (kind ? LIMITS.previewBytes : MOST_TEXT_BYTES)) {
-      return { kind: 'none' };
-    }
+  stat(path: string): Promise<Entry> {
+    return this.#open.stat(path);
+  }
 
-    const parts: Uint8Array<ArrayBuffer>[] = [];
-    await stream().pipeTo(new WritableStream({ write: (part) => void parts.push(part.slice()) }));
-    const blob = new Blob(parts, { type });
-    const text = kind ? undefined : decodeText(new Uint8Array(await blob.arrayBuffer()))?.text;
-    return kind ? { kind, blob } : text === undefined ? { kind: 'none' } : { kind: 'text', text };
+  async readRange(path: string, offset: number, length: number): Promise<Uint8Array> {
+    const { stream } = await this.#open.open(path);
+    const parts: Uint8Array[] = [];
+    await stream(offset, length).pipeTo(new WritableStream({ write: (part) => void parts.push(part) }));
+    return concat(parts);
   }
 
   async download(

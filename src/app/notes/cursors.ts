@@ -1,0 +1,91 @@
+/** Sends this editor's cursor, and draws those of the others. */
+
+import type { Extension, Range } from '@codemirror/state';
+import { Decoration, type DecorationSet, EditorView, ViewPlugin, type ViewUpdate, WidgetType } from '@codemirror/view';
+import * as Y from 'yjs';
+import type { NoteLink } from './note-link.ts';
+
+const COLOURS = 4;
+
+/** A token of the style sheet, the same for one device everywhere. */
+export function colourOf(deviceId: string): string {
+  return `var(--person-${Number.parseInt(deviceId.slice(0, 2), 16) % COLOURS})`;
+}
+
+export function sharedCursors(link: NoteLink): Extension {
+  const positionAt = (index: number): Uint8Array =>
+    Y.encodeRelativePosition(Y.createRelativePositionFromTypeIndex(link.text, index));
+
+  const plugin = ViewPlugin.define((view) => {
+    // An empty transaction makes the editor ask for its decorations again. It cannot be made during an update.
+    const stop = link.others.subscribe(() => queueMicrotask(() => view.dom.isConnected && view.dispatch()));
+
+    return {
+      decorations: Decoration.none,
+
+      update({ selectionSet, focusChanged, state }: ViewUpdate) {
+        const { anchor, head } = state.selection.main;
+        this.decorations = decorationsOf(link, state.doc.length);
+
+        if ((selectionSet || focusChanged) && view.hasFocus) {
+          link.point({ anchor: positionAt(anchor), head: positionAt(head) });
+        }
+      },
+
+      destroy() {
+        stop();
+        link.point(null);
+      },
+    };
+  });
+
+  return [plugin, EditorView.decorations.of((view) => view.plugin(plugin)?.decorations ?? Decoration.none)];
+}
+
+function decorationsOf(link: NoteLink, length: number): DecorationSet {
+  function indexOf(position: Uint8Array): number | undefined {
+    try {
+      const found = Y.createAbsolutePositionFromRelativePosition(Y.decodeRelativePosition(position), link.note);
+      return found?.type === link.text ? Math.min(found.index, length) : undefined;
+    } catch {
+      // Another member sent it.
+      return undefined;
+    }
+  }
+
+  const ranges = link.others.peek().flatMap(({ device, deviceId, cursor }): Range<Decoration>[] => {
+    const [anchor, head, colour] = [indexOf(cursor.anchor), indexOf(cursor.head), colourOf(deviceId)];
+    if (anchor === undefined || head === undefined) {
+      return [];
+    }
+
+    const caret = Decoration.widget({ widget: new Caret(device, colour), side: 1 }).range(head);
+    const mark = Decoration.mark({ class: 'other-selection', attributes: { style: `--person: ${colour}` } });
+    return anchor === head ? [caret] : [caret, mark.range(Math.min(anchor, head), Math.max(anchor, head))];
+  });
+
+  return Decoration.set(ranges, true);
+}
+
+class Caret extends WidgetType {
+  readonly #name: string;
+  readonly #colour: string;
+
+  constructor(name: string, colour: string) {
+    super();
+    this.#name = name;
+    this.#colour = colour;
+  }
+
+  override eq(other: Caret): boolean {
+    return other.#name === this.#name && other.#colour === this.#colour;
+  }
+
+  /** The name is drawn from an attribute, so that it is never part of the text that is selected or read out. */
+  override toDOM(): HTMLElement {
+    const caret = Object.assign(document.createElement('span'), { className: 'other-cursor', ariaHidden: 'true' });
+    caret.style.setProperty('--person', this.#colour);
+    caret.dataset.name = this.#name;
+    return caret;
+  }
+}

@@ -1,0 +1,145 @@
+/** The page's copy of a note. It outlives the tab that holds the storage: what that never confirmed goes to the next. */
+
+import { signal } from '@preact/signals';
+import { transfer } from 'comlink';
+import * as Y from 'yjs';
+import type { FromEditor, ToEditor } from '../../browser/note-port.ts';
+import { takenOver } from '../../browser/remote-errors.ts';
+import { hasCode, messageOf } from '../../errors/index.ts';
+import type { Cursor, NoteStatus, Presence } from '../../notes/index.ts';
+import { showToast } from '../state/toasts.ts';
+import { handovers, service } from '../state/worker.ts';
+
+/** Those that are open, or closing. */
+const links = new Set<NoteLink>();
+
+export class NoteLink {
+  readonly id = crypto.randomUUID();
+  readonly note = new Y.Doc();
+  readonly text = this.note.getText('text');
+  readonly undoing = new Y.UndoManager(this.text, { trackedOrigins: new Set() });
+  readonly status = signal<NoteStatus | undefined>(undefined);
+  readonly others = signal<readonly Presence[]>([]);
+
+  readonly #vaultId: string;
+  readonly #ready = Promise.withResolvers<void>();
+  readonly #stopWatching = handovers.add(() => void this.#resume());
+  #port: MessagePort | undefined;
+  #sent = 0;
+  #isClosing = false;
+
+  private constructor(vaultId: string) {
+    this.#vaultId = vaultId;
+    this.#ready.promise.catch(() => undefined);
+    links.add(this);
+
+    this.note.on('update', (edit: Uint8Array, source: unknown) => {
+      if (source !== this) {
+        this.#sent++;
+        this.#send({ type: 'edit', edit });
+        this.status.value &&= { ...this.status.value, safety: 'memory', hasEnded: false };
+      }
+    });
+  }
+
+  static async open(vaultId: string, path: string): Promise<NoteLink> {
+    const link = new NoteLink(vaultId);
+
+    try {
+      await service().notes.open(vaultId, path, link.#connect());
+      await link.#ready.promise;
+      return link;
+    } catch (error) {
+      link.#end();
+      return hasCode(error, 'IN_USE') ? NoteLink.open(vaultId, path) : Promise.reject(error);
+    }
+  }
+
+  point(cursor: Cursor | null): void {
+    this.#send({ type: 'cursor', cursor });
+  }
+
+  save(): void {
+    this.#send({ type: 'save' });
+  }
+
+  close(): void {
+    this.#isClosing = true;
+    this.#send({ type: 'close' });
+  }
+
+  #connect(): MessagePort {
+    const { port1, port2 } = new MessageChannel();
+    this.#port?.close();
+    this.#port = port1;
+    this.#sent = 0;
+
+    port1.onmessage = ({ data }: MessageEvent<ToEditor>) => typeof data !== 'string' && this.#hear(data);
+    return transfer(port2, [port2]);
+  }
+
+  #hear(message: Exclude<ToEditor, string>): void {
+    if (message.type === 'edit') {
+      Y.applyUpdate(this.note, message.edit, this);
+    } else if (message.type === 'status') {
+      const isBehind = message.taken < this.#sent;
+      this.status.value = isBehind ? { ...message.status, safety: 'memory', hasEnded: false } : message.status;
+      this.#ready.resolve();
+    } else if (message.type === 'company') {
+      this.others.value = message.others;
+    } else {
+      this.#end();
+      if (message.problem !== undefined) {
+        showToast({
+          text: `A note could not be saved. ${message.problem} Open it to see and copy your text.`,
+          isError: true,
+        });
+      }
+    }
+  }
+
+  async #resume(): Promise<void> {
+    const status = this.status.value;
+    if (!status) {
+      return this.#ready.reject(takenOver());
+    }
+
+    const port = this.#connect();
+    if (this.#isClosing) {
+      this.close();
+    }
+
+    await service()
+      .notes.resume(this.#vaultId, status.ticket, Y.encodeStateAsUpdate(this.note), port)
+      .catch((error) => {
+        this.status.value = {
+          ...status,
+          safety: 'memory',
+          problem: hasCode(error, 'IN_USE') ? undefined : messageOf(error),
+        };
+      });
+  }
+
+  #send(message: FromEditor): void {
+    this.#port?.postMessage(message);
+  }
+
+  #end(): void {
+    this.#stopWatching();
+    this.#port?.close();
+    links.delete(this);
+  }
+}
+
+addEventListener('beforeunload', (event) => {
+  if ([...links].some(({ status }) => status.value?.safety === 'memory')) {
+    event.preventDefault();
+  }
+});
+
+// A phone may end a hidden page at any time, and a draft would then wait there unsynced.
+document.addEventListener('visibilitychange', () => {
+  for (const link of document.hidden && matchMedia('(pointer: coarse)').matches ? links : []) {
+    link.save();
+  }
+});

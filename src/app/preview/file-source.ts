@@ -1,0 +1,38 @@
+/** A file to show, from a vault or from a link. */
+export interface FileSource {
+  readonly path: string;
+  readonly size: number;
+  read(offset: number, length: number): Promise<Uint8Array>;
+  /** Another file from the same place, for the pictures in a note. */
+  other(path: string): Promise<FileSource>;
+}
+
+const MEDIA = {
+  image: 'avif bmp gif heic ico:x-icon jpeg jpg:jpeg png svg:svg+xml tif:tiff tiff webp',
+  video: 'm4v:mp4 mkv:x-matroska mov:mp4 mp4 ogv:ogg webm',
+  audio: 'aac flac m4a:mp4 mp3:mpeg oga:ogg ogg opus:ogg wav weba:webm',
+};
+
+/** Only types that a browser never runs as a page. */
+const TYPES = new Map(
+  Object.entries(MEDIA).flatMap(([kind, list]) =>
+    list.split(' ').map((each) => {
+      const [extension, subtype = extension] = each.split(':');
+      return [extension, `${kind}/${subtype}`];
+    }),
+  ),
+);
+
+export function extensionOf(path: string): string {
+  return /[^/]\.([^./]+)$/.exec(path)?.[1]?.toLowerCase() ?? '';
+}
+
+export function mediaTypeOf(path: string): string | undefined {
+  return TYPES.get(extensionOf(path));
+}
+
+/** For a text that has a formatted view too. */
+export function markupOf(path: string): 'markdown' | 'html' | undefined {
+  const extension = extensionOf(path);
+  return /^(md|markdown)$/.test(extension) ? 'markdown' : /^x?html?$/.test(extension) ? 'html' : undefined;
+}

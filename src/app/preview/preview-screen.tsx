@@ -1,0 +1,141 @@
+import { ArrowLeft, ChevronLeft, ChevronRight, Ellipsis, FileX } from 'lucide-preact';
+import type { JSX } from 'preact';
+import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
+import { LIMITS } from '../../limits/index.ts';
+import type { Entry } from '../../vault/index.ts';
+import { CommandButton } from '../commands/command-button.tsx';
+import { isInDialog, isTyping } from '../commands/keyboard.tsx';
+import { openMenu } from '../commands/menu.tsx';
+import { SELECTION, SELECTION_MENU } from '../commands/selection-commands.tsx';
+import { IconButton } from '../controls/buttons.tsx';
+import { Empty } from '../controls/empty.tsx';
+import { keepFocus } from '../controls/focus.ts';
+import { useLoaded } from '../controls/use-loaded.ts';
+import { isNarrow } from '../controls/viewport.ts';
+import { formatSize, formatTime } from '../format.ts';
+import { closeFile, downloadPath, open } from '../state/file-actions.ts';
+import { entries, listing, pathOf, selectOnly } from '../state/listing.ts';
+import { place } from '../state/place.ts';
+import { service } from '../state/worker.ts';
+import type { FileSource } from './file-source.ts';
+import { FileView, viewKindOf } from './file-view.tsx';
+import { Pending } from './states.tsx';
+
+/** One file, in the place of the list. It is the selection meanwhile, so every command acts on it. */
+export function PreviewScreen({ name }: { name: string }): JSX.Element {
+  const files = entries.value.filter(({ kind }) => kind !== 'folder');
+  const index = files.findIndex((entry) => entry.name === name);
+  const [previous, entry, next] = index < 0 ? [] : [files[index - 1], files[index], files[index + 1]];
+  const { at } = place.value;
+
+  const step = (to: Entry | undefined): unknown => to && open(to, 'replace');
+  useLayoutEffect(() => selectOnly([name]), [name, listing.value?.location]);
+  useLayoutEffect(keepFocus, []);
+
+  useEffect(() => {
+    function onKeyDown(event: KeyboardEvent): void {
+      const isOwn = event.defaultPrevented || event.altKey || event.metaKey || isInDialog();
+      const movesInside = isTyping(event) || event.target instanceof HTMLMediaElement;
+
+      if (!isOwn && event.key === 'Escape') {
+        leave();
+      } else if (!isOwn && !movesInside) {
+        step({ ArrowLeft: previous, ArrowRight: next }[event.key]);
+      }
+    }
+
+    addEventListener('keydown', onKeyDown);
+    return () => removeEventListener('keydown', onKeyDown);
+  });
+
+  return (
+    <>
+      <header class="toolbar preview-bar">
+        <IconButton icon={ArrowLeft} label="Back to the folder" onClick={leave} />
+        <div class="preview-title">
+          <h1 class="clipped">
+            <bdi>{name}</bdi>
+          </h1>
+          <p class="hint clipped">
+            {entry &&
+              `${formatSize(entry.size)} · ${at ? `as it was on ${formatTime(at.time)}` : formatTime(entry.mtime)}`}
+          </p>
+        </div>
+        <IconButton icon={ChevronLeft} label="Previous file" disabled={!previous} onClick={() => step(previous)} />
+        <IconButton icon={ChevronRight} label="Next file" disabled={!next} onClick={() => step(next)} />
+        {!isNarrow.value && <CommandButton command={SELECTION.versions} class="quiet" />}
+        <CommandButton command={SELECTION.download} class="quiet compact" />
+        <IconButton icon={Ellipsis} label="More" hasMenu onClick={() => openMenu('Actions', SELECTION_MENU)} />
+      </header>
+      <section class="preview-body" aria-label="Contents of this file" tabIndex={-1} data-main>
+        <Contents entry={entry} />
+      </section>
+    </>
+  );
+}
+
+/** After a tap, a selection would make the next tap select too. */
+function leave(): void {
+  closeFile();
+  if (matchMedia('(pointer: coarse)').matches) {
+    selectOnly([]);
+  }
+}
+
+function Contents({ entry }: { entry: Entry | undefined }): JSX.Element {
+  const { vaultId, at } = place.value;
+  const source = entry && sourceOf(vaultId, pathOf(entry), entry.size, at?.version);
+
+  // Decided once: a note follows its file by itself, through moves, edits and deletion.
+  const { value: note, error } = useLoaded(async () => {
+    if (!source) {
+      return undefined;
+    }
+
+    const isNote =
+      !at && entry?.kind === 'file' && source.size <= LIMITS.noteBytes && (await viewKindOf(source)) === 'text';
+    return isNote && import('../notes/note-view.tsx');
+  }, [useEver(source !== undefined)]);
+
+  const plain = source && (
+    <FileView
+      key={`${source.path} ${entry?.size} ${entry?.mtime}`}
+      source={source}
+      onSave={() => downloadPath(source.path)}
+    />
+  );
+
+  if (note) {
+    return <note.NoteView source={source} fallback={plain || <Gone />} />;
+  }
+
+  if (!source && listing.value) {
+    return <Gone />;
+  }
+
+  return (note === false && plain) || <Pending error={error} />;
+}
+
+/** True from the first time that it was. */
+function useEver(isTrue: boolean): boolean {
+  const ever = useRef(false);
+  ever.current ||= isTrue;
+  return ever.current;
+}
+
+function Gone(): JSX.Element {
+  return (
+    <Empty icon={FileX} title="This file is no longer here">
+      It was moved, renamed or deleted. Activity says which, and the trash has all that was deleted.
+    </Empty>
+  );
+}
+
+function sourceOf(vaultId: string, path: string, size: number, at: string | undefined): FileSource {
+  return {
+    path,
+    size,
+    read: (offset, length) => service().files.read(vaultId, path, at, offset, length),
+    other: async (other) => sourceOf(vaultId, other, (await service().files.stat(vaultId, other, at)).size, at),
+  };
+}

@@ -1,0 +1,31 @@
+import { CircleAlert, Download, FileQuestion } from 'lucide-preact';
+import type { JSX } from 'preact';
+import { Button } from '../controls/buttons.tsx';
+import { Empty } from '../controls/empty.tsx';
+import { Spinner } from '../controls/form.tsx';
+import { formatSize } from '../format.ts';
+
+export function Pending({ error }: { error?: string | undefined }): JSX.Element {
+  return error ? (
+    <Empty icon={CircleAlert} title="This file cannot be shown">
+      <span role="alert">{error}</span>
+    </Empty>
+  ) : (
+    <p class="waiting pending">
+      <Spinner />
+      Opening
+    </p>
+  );
+}
+
+export function NoPreview({ size, onSave }: { size: number; onSave: () => unknown }): JSX.Element {
+  return (
+    <Empty
+      icon={FileQuestion}
+      title={size === 0 ? 'This file is empty' : 'There is no preview of this file'}
+      action={<Button icon={Download} label="Save it" onClick={onSave} />}
+    >
+      {`It is ${formatSize(size)}. Save it to open it in another app.`}
+    </Empty>
+  );
+}

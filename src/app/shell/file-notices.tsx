@@ -1,0 +1,84 @@
+/** What stands above the files: something that is waiting to be added, and what keeps them from being safe. */
+
+import { signal } from '@preact/signals';
+import { HardDrive, KeyRound, Share, Upload, X } from 'lucide-preact';
+import type { JSX } from 'preact';
+import { readPicked } from '../../browser/page/index.ts';
+import { Banner } from '../controls/banner.tsx';
+import { Button, IconButton } from '../controls/buttons.tsx';
+import { isNarrow } from '../controls/viewport.ts';
+import { describeItems } from '../format.ts';
+import { lastName } from '../paths.ts';
+import { KitDialog } from '../recovery/kit-dialog.tsx';
+import { sharedFiles } from '../state/arrivals.ts';
+import { openDialog } from '../state/dialog.ts';
+import { acknowledgeImport, interruptedImports, startImport } from '../state/imports.ts';
+import { entries } from '../state/listing.ts';
+import { go, place } from '../state/place.ts';
+import { protection } from '../state/protection.ts';
+import { canEdit, status, vaultId } from '../state/vaults.ts';
+import { isOnlyCopy } from './safety.ts';
+
+/** These come back with the next unlock. */
+const isKitPutOff = signal(false);
+const warnedVaults = signal<readonly string[]>([]);
+
+export function FileNotices(): JSX.Element {
+  const hasFiles = entries.value.length > 0 || place.value.folder !== '/';
+  const warns = hasFiles && isOnlyCopy(status.value) && !warnedVaults.value.includes(vaultId.value);
+  // A phone has room for one piece of advice at a time.
+  const offersKit = protection.value?.hasUnsavedKit && !isKitPutOff.value && !(warns && isNarrow.value);
+
+  function addShared(): Promise<void> {
+    const files = sharedFiles.value;
+    sharedFiles.value = [];
+    return startImport(() => readPicked(files));
+  }
+
+  return (
+    <>
+      {sharedFiles.value.length > 0 && (
+        <Banner
+          icon={Share}
+          tone="info"
+          text={`Choose a folder for ${describeItems(sharedFiles.value.map(({ name }) => name))}, from another app.`}
+        >
+          <Button label="Add here" disabled={!canEdit.value} onClick={addShared} />
+          <Button label="Discard" class="quiet" onClick={() => (sharedFiles.value = [])} />
+        </Banner>
+      )}
+
+      {interruptedImports.value.map((task) => (
+        <Banner
+          key={task.task}
+          icon={Upload}
+          text={`Adding ${describeItems(task.paths.map(lastName))} was interrupted. Add the same again: what is already in is skipped.`}
+        >
+          <IconButton icon={X} label="Hide this notice" onClick={() => acknowledgeImport(task)} />
+        </Banner>
+      ))}
+
+      {warns && (
+        <Banner icon={HardDrive} text="This is the only copy. If this browser’s data is cleared, these files are gone.">
+          <Button label="Keep a second" onClick={() => go({ screen: 'devices' })} />
+          <IconButton
+            icon={X}
+            label="Hide this warning"
+            onClick={() => (warnedVaults.value = [...warnedVaults.value, vaultId.value])}
+          />
+        </Banner>
+      )}
+
+      {offersKit && (
+        <Banner
+          icon={KeyRound}
+          tone="info"
+          text="Save your recovery kit, in case you forget your passphrase or lose this device."
+        >
+          <Button label="Show the words" onClick={() => openDialog(<KitDialog />)} />
+          <Button label="Later" class="quiet" onClick={() => (isKitPutOff.value = true)} />
+        </Banner>
+      )}
+    </>
+  );
+}

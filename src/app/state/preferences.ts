@@ -1,0 +1,23 @@
+/** How files are shown. These say nothing of any file, so they are kept in the clear. */
+
+import { effect, type Signal, signal } from '@preact/signals';
+
+export const SORT_KEYS = ['name', 'size', 'time'] as const;
+export type SortKey = (typeof SORT_KEYS)[number];
+
+export const layout = remembered('layout', ['list', 'grid']);
+export const sortKey = remembered('sort by', SORT_KEYS);
+export const sortOrder = remembered('sort order', ['ascending', 'descending']);
+
+/** Asking for the same again turns it round. Sizes and times start with the largest and the newest. */
+export function sortBy(key: SortKey): void {
+  const isAscending = key === sortKey.value ? sortOrder.value === 'descending' : key === 'name';
+  sortKey.value = key;
+  sortOrder.value = isAscending ? 'ascending' : 'descending';
+}
+
+function remembered<const Value extends string>(key: string, values: readonly [Value, ...Value[]]): Signal<Value> {
+  const chosen = signal(values.find((value) => value === localStorage.getItem(key)) ?? values[0]);
+  effect(() => (chosen.value === values[0] ? localStorage.removeItem(key) : localStorage.setItem(key, chosen.value)));
+  return chosen;
+}

@@ -1,0 +1,31 @@
+/** Thumbnails, in a worker of their own: decoding a picture can take long, or take the worker down. */
+
+import { transfer } from 'comlink';
+import { unshared } from '../bytes/index.ts';
+import { disposableWorker } from './disposable-worker.ts';
+
+const SIDE_PIXELS = 360;
+const PATIENCE_MILLISECONDS = 30_000;
+
+export async function makeThumbnail(picture: Uint8Array): Promise<Uint8Array> {
+  const bitmap = await createImageBitmap(new Blob([unshared(picture)])).catch(() => undefined);
+  if (!bitmap) {
+    return new Uint8Array(0);
+  }
+
+  const scale = Math.min(1, SIDE_PIXELS / Math.max(bitmap.width, bitmap.height));
+  const canvas = new OffscreenCanvas(Math.ceil(bitmap.width * scale), Math.ceil(bitmap.height * scale));
+  const drawing = canvas.getContext('2d');
+  if (drawing) {
+    drawing.imageSmoothingQuality = 'high';
+    drawing.drawImage(bitmap, 0, 0, canvas.width, canvas.height);
+  }
+
+  bitmap.close();
+  return new Uint8Array(await (await canvas.convertToBlob({ type: 'image/webp', quality: 0.8 })).arrayBuffer());
+}
+
+export function thumbnailer(spawn: () => Worker): typeof makeThumbnail {
+  const run = disposableWorker<Uint8Array, Uint8Array>(spawn, PATIENCE_MILLISECONDS);
+  return (picture) => run(transfer(picture, [unshared(picture).buffer]));
+}
