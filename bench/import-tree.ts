@@ -28,7 +28,7 @@ const TIME_READING = `window.timed = new Promise((resolve) => addEventListener('
 
 async function timeInNewProfile(url, script, check) {
   const folder = mkdtempSync(join(tmpdir(), 'holdfast-bench-'));
-  const profile = await new Profile(folder).launch(url);
+  const profile = await new Profile(folder, { isWhole: true }).launch(url);
 
   try {
     await profile.getStarted('Bench');

@@ -6,6 +6,7 @@ import { delimiter, join } from 'node:path';
 import { attempt, QUIETLY, ROOT, run, tool } from './project.mjs';
 
 const CHROMIUM_NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
+const CHROMIUM_SHELL = 'chromium-headless-shell';
 /** Each program, and its Debian package. */
 const SERVICES = {
   'ceph-mon': 'ceph-mon',
@@ -21,9 +22,15 @@ function onPath(name) {
   return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
 }
 
+/** Undefined means Playwright's own. The headless shell is the same engine without the window, and starts in half the time. */
+export function findChromium({ prefersShell = false } = {}) {
+  const names = [...(prefersShell ? [CHROMIUM_SHELL] : []), ...CHROMIUM_NAMES];
+  return process.env.HOLDFAST_CHROMIUM ?? names.map(onPath).find(Boolean);
+}
+
 /** Undefined means Playwright's own. */
-export function findChromium() {
-  return process.env.HOLDFAST_CHROMIUM ?? CHROMIUM_NAMES.map(onPath).find(Boolean);
+export function findFirefox() {
+  return process.env.HOLDFAST_FIREFOX ?? ['firefox-esr', 'firefox'].map(onPath).find(Boolean);
 }
 
 /** False where that cannot be done without asking for a password. */
@@ -42,8 +49,22 @@ export async function installPackages(...names) {
 }
 
 export async function prepareMachine() {
-  if (!findChromium() && !(await installPackages('chromium', 'fonts-liberation'))) {
-    await run(...tool('@playwright/test', 'playwright', 'install', 'chromium', '--no-shell'), QUIETLY);
+  const missing = [
+    ...(findChromium() ? [] : ['chromium', 'fonts-liberation']),
+    ...(findFirefox() ? [] : ['firefox-esr']),
+  ];
+  if (missing.length > 0) {
+    await installPackages(...missing);
+  }
+
+  if (!process.env.HOLDFAST_CHROMIUM && !onPath(CHROMIUM_SHELL)) {
+    await installPackages(CHROMIUM_SHELL);
+  }
+
+  for (const [name, path] of Object.entries({ chromium: findChromium(), firefox: findFirefox() })) {
+    if (!path) {
+      await run(...tool('@playwright/test', 'playwright', 'install', name, '--no-shell'), QUIETLY);
+    }
   }
 
   if (process.platform === 'linux' && !onPath('ip')) {

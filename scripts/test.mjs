@@ -4,6 +4,9 @@ import './build.mjs';
 import { isolated, prepareMachine, prepareServices } from './machine.mjs';
 import { attempt, run, tool } from './project.mjs';
 
+/** More than run at once, so that neither of the two lanes ends long before the other. */
+const SHARDS = 10;
+
 const playwright = (project, args) =>
   isolated(...tool('@playwright/test', 'playwright', 'test', `--project=${project}`, ...args));
 
@@ -22,8 +25,20 @@ const STEPS = {
   unit: (args) => run(...isolated(...tool('vitest', 'vitest', 'run', ...args))),
 
   async browser(args) {
-    const shards = args.length > 0 ? [args] : [1, 2].map((n) => [`--shard=${n}/2`, `--output=test-results/shard-${n}`]);
-    const codes = await Promise.all(shards.map((each) => attempt(...playwright('browser', each))));
+    const all = Array.from({ length: SHARDS }, (_, n) => [
+      `--shard=${n + 1}/${SHARDS}`,
+      `--output=test-results/${n + 1}`,
+    ]);
+    const waiting = args.length > 0 ? [args] : all;
+    const codes = [];
+
+    async function work() {
+      while (waiting.length > 0) {
+        codes.push(await attempt(...playwright('browser', waiting.shift())));
+      }
+    }
+
+    await Promise.all([work(), work()]);
     if (codes.some(Boolean)) {
       process.exit(1);
     }

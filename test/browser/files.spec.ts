@@ -172,7 +172,7 @@ test('a changed byte gives an error, never a wrong file', async ({ server, launc
   await expect(laptop.page.locator('.path-list li')).toHaveText(['/spoiled.bin']);
 });
 
-test('vaults keep their files apart, and one tab has the device at a time', async ({ server, launch }) => {
+test('vaults keep their files apart, and a file is copied from one to another', async ({ server, launch }) => {
   const laptop = await (await launch(server.url)).getStarted('Laptop');
   await laptop.add({ 'first.txt': '1' });
   await laptop.button('New vault').click();
@@ -180,16 +180,16 @@ test('vaults keep their files apart, and one tab has the device at a time', asyn
   await expect(laptop.page.getByText('Nothing here yet')).toBeVisible();
   await laptop.add({ 'second.txt': '2' });
 
-  const firstTab = laptop.page;
-  laptop.page = await laptop.context.newPage();
-  await laptop.page.goto(server.url);
-  await laptop.button('Use here').click();
-  await laptop.unlock();
-
-  await expect(laptop.names).toHaveText(['second.txt']);
-  await laptop.button('My files').click();
+  await laptop.select('second.txt');
+  await laptop.page.keyboard.press('Control+x');
+  await laptop.button('My files').first().click();
   await expect(laptop.names).toHaveText(['first.txt']);
-  await expect(firstTab.getByRole('grid')).toHaveCount(0);
+  await laptop.button('Paste').click();
+  await expect(laptop.page.getByText('The other vault keeps its own.')).toBeVisible();
+  expect(await laptop.textOf('second.txt')).toBe('2');
+
+  await laptop.button('Work').click();
+  await expect(laptop.names).toHaveText(['second.txt']);
 });
 
 test('a phone gets one column, with targets of 44 px', async ({ server, launch }) => {
@@ -198,6 +198,15 @@ test('a phone gets one column, with targets of 44 px', async ({ server, launch }
   ).getStarted('Phone');
   await phone.add({ [`${'a very long name '.repeat(9)}.txt`]: 'one' });
   await phone.page.getByRole('row').last().tap();
+  await phone.expectText('one');
+  await phone.expectAccessible();
+  await phone.button('Back to the folder').tap();
+
+  const session = await phone.context.newCDPSession(phone.page);
+  const { x, y } = await phone.names.boundingBox();
+  await session.send('Input.dispatchTouchEvent', { type: 'touchStart', touchPoints: [{ x: x + 9, y: y + 9 }] });
+  await expect(phone.page.getByText('1 selected')).toBeVisible();
+  await session.send('Input.dispatchTouchEvent', { type: 'touchEnd', touchPoints: [] });
 
   const small = await phone.page
     .locator('button:visible, label.button')
@@ -210,7 +219,7 @@ test('a phone gets one column, with targets of 44 px', async ({ server, launch }
   expect(await phone.page.evaluate(() => document.documentElement.scrollWidth)).toBe(375);
 
   await phone.button('More').tap();
-  await phone.button('Versions').tap();
+  await phone.page.getByRole('menuitem', { name: 'Versions' }).tap();
   await expect(phone.page.getByRole('dialog')).toContainText('Phone · 3 bytes');
   await phone.button('Close').tap();
   await phone.button('Clear selection').tap();
@@ -219,7 +228,7 @@ test('a phone gets one column, with targets of 44 px', async ({ server, launch }
   await phone.page.getByLabel('Fetch files only when they are opened').tap();
   await expect(phone.button('Free up space')).toBeVisible();
   await phone.goTo('Files');
-  await phone.page.getByRole('row').last().tap();
+  await phone.page.locator('.check').tap();
   for (const width of [320, 768, 800, 1000, 1150, 1280]) {
     await phone.page.setViewportSize({ width, height: 700 });
     const overflow = () => phone.page.getByRole('toolbar').evaluate((bar) => bar.scrollWidth - bar.clientWidth);

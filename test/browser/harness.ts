@@ -57,7 +57,9 @@ export const test = base.extend({
       await profile.close();
     }
 
-    expect(profiles.flatMap((profile) => profile.faults)).toEqual([]);
+    // Firefox reports each answer that a player drops when it seeks.
+    const isFault = (text) => !text.includes('A ServiceWorker intercepted the request');
+    expect(profiles.flatMap((profile) => profile.faults).filter(isFault)).toEqual([]);
   },
 });
 

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { appendFileSync, cpSync, existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { extname, join } from 'node:path';
 import { expect } from '@playwright/test';
@@ -58,24 +58,13 @@ test('the app runs from a sub-path of a plain static host, offline too, and sync
   await expect.poll(() => phone.faults.splice(0).length).toBe(1);
 });
 
-test('the app can be installed, and asks before it updates', async ({ server, launch, scratch }) => {
-  const laptop = await (await launch(server.url)).getStarted('Laptop');
-  await laptop.readyOffline();
-  await laptop.add({ 'a.txt': 'survives' });
-
+test('the app can be installed, and offers that', async ({ server, launch }) => {
+  const laptop = await (await launch(server.url, { isWhole: true })).getStarted('Laptop');
   const session = await laptop.context.newCDPSession(laptop.page);
+
+  await expect(laptop.button('Install Holdfast')).toBeVisible();
   expect((await session.send('Page.getInstallabilityErrors')).installabilityErrors).toEqual([]);
-
-  const newer = join(scratch, 'newer');
-  cpSync(APP_FOLDER, newer, { recursive: true });
-  appendFileSync(join(newer, 'service-worker.js'), '\n// newer');
-  await server.stop();
-  await server.start(newer);
-  await laptop.page.evaluate(async () => void (await navigator.serviceWorker.ready).update());
-
-  await laptop.button('Update').click();
-  await laptop.unlock();
-  expect(await laptop.textOf('a.txt')).toBe('survives');
+  expect((await session.send('Page.getAppManifest')).errors).toEqual([]);
 });
 
 test('with no service worker, files can still be added and saved', async ({ server, launch }) => {

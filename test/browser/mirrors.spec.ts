@@ -134,10 +134,10 @@ test('a vault file brings a vault to a blank profile, merges by hand, and says w
 
   await fresh.button('Open a vault file').click();
   await fresh.dialog.getByLabel('Vault file').setInputFiles('package.json');
-  await fresh.button('Open').click();
+  await fresh.dialog.getByRole('button', { name: 'Open', exact: true }).click();
   await expect(fresh.alert).toContainText('not a');
   await fresh.dialog.getByLabel('Vault file').setInputFiles(whole);
-  await fresh.button('Open').click();
+  await fresh.dialog.getByRole('button', { name: 'Open', exact: true }).click();
   await expect(fresh.dialog).toHaveCount(0);
   await expect(fresh.names).toHaveText(['large.bin', 'new.txt', 'note.txt']);
   expect((await fresh.download('large.bin')).read().equals(large)).toBe(true);

@@ -1,30 +1,37 @@
 import { readFileSync } from 'node:fs';
-import { chromium, expect } from '@playwright/test';
-import { findChromium } from '../../scripts/machine.mjs';
+import { createRequire } from 'node:module';
+import { chromium, expect, firefox } from '@playwright/test';
+import { findChromium, findFirefox } from '../../scripts/machine.mjs';
 
 const PASSPHRASE = 'a long passphrase';
+const AXE = createRequire(import.meta.url).resolve('axe-core/axe.min.js');
 
 /** One browser profile on disk, which is one device, and what a person does with it. */
 export class Profile {
   /** Errors in the page, and anything that the content policy blocked. */
   faults = [];
 
+  /** `isWhole` asks for Chromium with all that it has, and not for its headless shell. */
   constructor(folder, options = {}) {
     this.folder = folder;
     this.options = options;
   }
 
   async launch(url) {
-    const executablePath = findChromium();
-    this.context = await chromium.launchPersistentContext(this.folder, {
-      ...(executablePath ? { executablePath } : { channel: 'chromium' }),
+    const { isFirefox, isWhole, ...options } = this.options;
+    const executablePath = isFirefox ? findFirefox() : findChromium({ prefersShell: !isWhole });
+    const channels = isFirefox ? { system: 'moz-firefox' } : { own: 'chromium' };
+
+    this.context = await (isFirefox ? firefox : chromium).launchPersistentContext(this.folder, {
+      executablePath,
+      channel: executablePath ? channels.system : channels.own,
       viewport: { width: 1280, height: 800 },
       locale: 'en-US',
       timezoneId: 'UTC',
-      ...this.options,
+      ...options,
     });
 
-    this.context.setDefaultTimeout(45_000);
+    this.context.setDefaultTimeout(Number(process.env.T ?? 45_000));
     this.context.on('weberror', (error) => this.faults.push(String(error.error().stack)));
     this.context.on(
       'console',
@@ -42,6 +49,43 @@ export class Profile {
   async close() {
     await this.context?.close();
     this.context = undefined;
+  }
+
+  /** The same device, in another tab. */
+  async newTab(url) {
+    const tab = Object.assign(new Profile(this.folder), { context: this.context, page: await this.context.newPage() });
+    await tab.page.goto(url);
+    return tab;
+  }
+
+  /** Stops the page and its workers, as a phone does with a hidden tab. Gives the function that wakes them. */
+  async freeze() {
+    const session = await this.context.newCDPSession(this.page);
+    await session.send('Emulation.setFocusEmulationEnabled', { enabled: false });
+    await session.send('Page.setWebLifecycleState', { state: 'frozen' });
+    return () => session.send('Page.setWebLifecycleState', { state: 'active' });
+  }
+
+  /** With every rule of axe, in light and in dark. */
+  async expectAccessible() {
+    if (await this.page.evaluate(() => window.axe === undefined)) {
+      await this.page.evaluate(readFileSync(AXE, 'utf8'));
+    }
+
+    for (const [colorScheme, options] of [
+      ['dark', { runOnly: ['color-contrast', 'link-in-text-block'] }],
+      ['light', {}],
+    ]) {
+      await this.page.emulateMedia({ colorScheme });
+      const found = await this.page.evaluate(async (given) => {
+        const { violations } = await window.axe.run({ ...given, preload: false, resultTypes: ['violations'] });
+        return violations.flatMap(({ id, nodes }) =>
+          nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`),
+        );
+      }, options);
+
+      expect.soft(found, colorScheme).toEqual([]);
+    }
   }
 
   button(name) {
@@ -66,6 +110,33 @@ export class Profile {
 
   get dialog() {
     return this.page.getByRole('dialog');
+  }
+
+  get editor() {
+    return this.page.getByRole('textbox', { name: /^Text of/ });
+  }
+
+  expectText(text) {
+    return expect(this.editor).toHaveText(text);
+  }
+
+  /** Moves the cursor with `keys` first. */
+  async type(keys, text) {
+    await this.editor.press(keys);
+    await this.page.keyboard.type(text);
+  }
+
+  async newNote(name) {
+    await this.button('New note').click();
+    await this.dialog.getByLabel('Name').fill(name);
+    await this.page.keyboard.press('Enter');
+    await expect(this.editor).toBeFocused();
+  }
+
+  async command(words) {
+    await this.page.keyboard.press('Control+k');
+    await this.page.getByRole('combobox').fill(words);
+    await this.page.keyboard.press('Enter');
   }
 
   member(name) {
@@ -149,6 +220,12 @@ export class Profile {
   async open(name) {
     await this.row(name).getByText(name, { exact: true }).click();
     await expect(this.page.locator('[aria-current=location]')).toHaveText(name);
+  }
+
+  async openFile(name) {
+    await this.select(name);
+    await this.page.keyboard.press('Enter');
+    await expect(this.page.locator('.preview-title h1')).toHaveText(name);
   }
 
   async saved(click) {

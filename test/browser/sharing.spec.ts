@@ -51,6 +51,8 @@ test('a folder with a password is browsed, previewed and saved from the mirror, 
   await guest.fill({ Password: 'open sesame' });
   await guest.button('Open').click();
 
+  await expect(guest.button('icon.png')).toBeVisible();
+  await guest.expectAccessible();
   const zip = await guest.saved(() => guest.button('Download').click());
   expect([zip.name, await digestsOfZip(zip.read())]).toEqual(['Trip.zip', digestsOfFolder(folder, 'Trip')]);
   await guest.button('icon.png').click();
@@ -58,7 +60,8 @@ test('a folder with a password is browsed, previewed and saved from the mirror, 
   await guest.page.goBack();
   await guest.button('notes').click();
   await guest.button('plan &amp; route.txt').click();
-  await expect(guest.page.locator('pre')).toHaveText('<b>Leave at six</b>');
+  await guest.expectText('<b>Leave at six</b>');
+  await guest.expectAccessible();
   expect(await guest.page.evaluate(() => indexedDB.databases())).toEqual([]);
 
   await laptop.launch(server.url);

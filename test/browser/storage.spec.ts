@@ -28,6 +28,12 @@ for (const [title, opfs] of [
     }
 
     expect(await page.evaluate((each) => window.suite.underGarbageCollection(each), opfs)).toBe(30);
+    expect(await page.evaluate((each) => window.suite.takeOver(each), opfs)).toEqual({
+      writes: ['IN_USE', 'IN_USE', 'IN_USE', 'done'],
+      rows: ['own'],
+      lumps: ['a'.repeat(32)],
+      lastByte: 7,
+    });
     expect(await page.evaluate((each) => window.suite.placement(each), opfs)).toEqual({
       second: 'IN_USE',
       files: Number(opfs),

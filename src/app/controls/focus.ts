@@ -16,3 +16,13 @@ export function keepFocus(): void {
     focusMain();
   }
 }
+
+/** Keeps the keyboard working when a button does its job and goes away. */
+export function watchFocus(signal: AbortSignal): void {
+  let focused: EventTarget | null = null;
+  const observer = new MutationObserver(() => focused instanceof Node && !focused.isConnected && keepFocus());
+
+  addEventListener('focusin', ({ target }) => (focused = target), { signal });
+  observer.observe(document.body, { childList: true, subtree: true });
+  signal.addEventListener('abort', () => observer.disconnect());
+}

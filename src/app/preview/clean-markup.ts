@@ -52,7 +52,10 @@ export function cleanFragment(html: string, addressOf: (reference: string) => Pr
   return fragment;
 }
 
-/** For a sandboxed frame, so styles stay. What its policy does not govern goes: hints to connect early, and links. */
+/**
+ * For a sandboxed frame, so styles stay. What its policy does not govern goes: hints to connect early, and links.
+ * The console reports each style as blocked while the page is parsed here, which changes nothing.
+ */
 export function cleanPage(html: string): string {
   const purifier = createPurifier();
 

@@ -3,6 +3,7 @@
 import { signal } from '@preact/signals';
 import { HardDrive, KeyRound, Share, Upload, X } from 'lucide-preact';
 import type { JSX } from 'preact';
+import { useRef } from 'preact/hooks';
 import { readPicked } from '../../browser/page/index.ts';
 import { Banner } from '../controls/banner.tsx';
 import { Button, IconButton } from '../controls/buttons.tsx';
@@ -13,7 +14,7 @@ import { KitDialog } from '../recovery/kit-dialog.tsx';
 import { sharedFiles } from '../state/arrivals.ts';
 import { openDialog } from '../state/dialog.ts';
 import { acknowledgeImport, interruptedImports, startImport } from '../state/imports.ts';
-import { entries } from '../state/listing.ts';
+import { entries, listing } from '../state/listing.ts';
 import { go, place } from '../state/place.ts';
 import { protection } from '../state/protection.ts';
 import { canEdit, status, vaultId } from '../state/vaults.ts';
@@ -24,7 +25,11 @@ const isKitPutOff = signal(false);
 const warnedVaults = signal<readonly string[]>([]);
 
 export function FileNotices(): JSX.Element {
-  const hasFiles = entries.value.length > 0 || place.value.folder !== '/';
+  // While a folder is being read, it stays as it was, so that the list does not jump.
+  const seen = useRef(false);
+  const hasFiles = place.value.folder !== '/' || (listing.value ? entries.value.length > 0 : seen.current);
+  seen.current = hasFiles;
+
   const warns = hasFiles && isOnlyCopy(status.value) && !warnedVaults.value.includes(vaultId.value);
   // A phone has room for one piece of advice at a time.
   const offersKit = protection.value?.hasUnsavedKit && !isKitPutOff.value && !(warns && isNarrow.value);
@@ -60,7 +65,7 @@ export function FileNotices(): JSX.Element {
 
       {warns && (
         <Banner icon={HardDrive} text="This is the only copy. If this browser’s data is cleared, these files are gone.">
-          <Button label="Keep a second" onClick={() => go({ screen: 'devices' })} />
+          <Button label="Make another" onClick={() => go({ screen: 'devices' })} />
           <IconButton
             icon={X}
             label="Hide this warning"

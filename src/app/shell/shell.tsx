@@ -3,6 +3,7 @@ import { useEffect } from 'preact/hooks';
 import { ActivityScreen } from '../activity/activity-screen.tsx';
 import { onKey, onPaste } from '../commands/keyboard.tsx';
 import { ConflictsScreen } from '../conflicts/conflicts-screen.tsx';
+import { watchFocus } from '../controls/focus.ts';
 import { isNarrow } from '../controls/viewport.ts';
 import { DevicesScreen } from '../devices/devices-screen.tsx';
 import { ClashDialog } from '../files/clash-dialog.tsx';
@@ -46,6 +47,7 @@ export function Shell(): JSX.Element {
     const controller = new AbortController();
     addEventListener('keydown', onKey, controller);
     addEventListener('paste', onPaste, controller);
+    watchFocus(controller.signal);
     return () => controller.abort();
   }, []);
 

@@ -12,6 +12,8 @@ export interface Previewed {
   read(offset: number, length: number): Promise<Uint8Array>;
 }
 
+const MOST_DRAWN_PIXELS = 4096;
+
 const offers = new Map<string, Previewed>();
 
 export function hasPreviewWorker(): boolean {
@@ -50,17 +52,26 @@ async function addressInMemory({ size, type, read }: Previewed, signal: AbortSig
     );
   }
 
-  const blob = new Blob([unshared(await read(0, size))], { type });
+  const whole = new Blob([unshared(await read(0, size))], { type });
+  const blob = type.includes('xml') ? await drawn(whole) : whole;
   signal.throwIfAborted();
-
-  // A blob's address can be opened as a document on this origin, where an SVG's scripts would run. A data address has none.
-  if (type.includes('xml')) {
-    const reader = new FileReader();
-    reader.readAsDataURL(blob);
-    return new Promise((resolve) => (reader.onloadend = () => resolve(String(reader.result))));
-  }
 
   const address = URL.createObjectURL(blob);
   signal.addEventListener('abort', () => URL.revokeObjectURL(address));
   return address;
+}
+
+/** Such an address can be opened as a document, where an SVG would run its scripts. So it gets that of a plain picture. */
+async function drawn(drawing: Blob): Promise<Blob> {
+  const reader = new FileReader();
+  reader.readAsDataURL(drawing);
+  await new Promise((resolve) => reader.addEventListener('loadend', resolve));
+
+  const picture = Object.assign(new Image(), { src: String(reader.result) });
+  await picture.decode();
+
+  const scale = Math.min(1, MOST_DRAWN_PIXELS / Math.max(picture.width, picture.height));
+  const canvas = new OffscreenCanvas(Math.ceil(picture.width * scale), Math.ceil(picture.height * scale));
+  canvas.getContext('2d')?.drawImage(picture, 0, 0, canvas.width, canvas.height);
+  return canvas.convertToBlob();
 }
