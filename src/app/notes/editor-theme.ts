@@ -1,6 +1,7 @@
 /** The editor's look, from the app's own tokens, so that it follows light and dark. */
 
 import { HighlightStyle, syntaxHighlighting } from '@codemirror/language';
+import type { Extension } from '@codemirror/state';
 import { EditorView } from '@codemirror/view';
 import { tags } from '@lezer/highlight';
 
@@ -18,6 +19,15 @@ const colours = HighlightStyle.define([
   { tag: tags.monospace, fontFamily: 'var(--font-code)', fontSize: '0.9em' },
 ]);
 
+/** In a shadow root, CodeMirror can put a second editor's rules in the wrong order. So these outrank its own. */
+function theme(rules: Parameters<typeof EditorView.theme>[0]): Extension {
+  const outranking = (selector: string): string =>
+    selector.replace(/^&?|(?<=, )/g, (own) => (own ? '&.cm-editor' : '&.cm-editor '));
+  return EditorView.theme(
+    Object.fromEntries(Object.entries(rules).map(([selector, style]) => [outranking(selector), style])),
+  );
+}
+
 const control = {
   border: '1px solid var(--line-strong)',
   borderRadius: 'var(--radius)',
@@ -27,7 +37,7 @@ const control = {
   padding: '4px 8px',
 };
 
-const frame = EditorView.theme({
+const frame = theme({
   '&': { height: '100%' },
   '&.cm-focused': { outline: 'none' },
   '.cm-content': { padding: '20px 0 30vh', caretColor: 'var(--text)' },
@@ -55,16 +65,16 @@ const frame = EditorView.theme({
   },
 });
 
-const code = EditorView.theme({
+const code = theme({
   '.cm-scroller': { font: 'var(--text-code) / 1.6 var(--font-code)' },
   '.cm-line': { padding: '0 var(--gutter) 0 12px' },
 });
 
-const prose = EditorView.theme({
+const prose = theme({
   '.cm-scroller': { font: '1rem / 1.6 var(--font)' },
   '.cm-line': { padding: '0 max(var(--gutter), 50% - 23rem)' },
 });
 
-export function editorTheme(isProse: boolean) {
+export function editorTheme(isProse: boolean): Extension {
   return [syntaxHighlighting(colours), frame, isProse ? prose : code];
 }
