@@ -11,7 +11,7 @@ export default defineConfig({
   workers: 1,
   fullyParallel: true,
   timeout: 180_000,
-  expect: { timeout: Number(process.env.T ?? 45_000) },
+  expect: { timeout: 45_000 },
   forbidOnly: true,
   reporter: 'list',
 });

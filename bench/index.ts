@@ -1,11 +1,12 @@
 /** Each row times Holdfast and a floor or a peer in the same run, so its ratio holds on any machine. */
 
 import { parseArgs } from 'node:util';
+import { scroll, zipMemory } from './app.ts';
 import { importTree } from './import-tree.ts';
 import { joinHeads, moveFolder } from './merging.ts';
 import { signalling } from './signalling.ts';
 
-const ROWS = [importTree, joinHeads, moveFolder, signalling];
+const ROWS = [importTree, joinHeads, moveFolder, signalling, scroll, zipMemory];
 
 const { values: options, positionals: names } = parseArgs({
   options: { json: { type: 'boolean' } },
@@ -18,7 +19,9 @@ if (unknown !== undefined) {
 }
 
 const results = [];
-for (const { name, target, against, measure } of ROWS.filter((row) => names.length === 0 || names.includes(row.name))) {
+for (const { name, target, against, unit = 'ms', measure } of ROWS.filter(
+  (row) => names.length === 0 || names.includes(row.name),
+)) {
   console.error(`Measuring ${name}…`);
   const { ours, theirs, ...details } = await measure();
   const ratio = ours / theirs;
@@ -27,9 +30,10 @@ for (const { name, target, against, measure } of ROWS.filter((row) => names.leng
     ratio,
     target,
     met: target && ratio <= target,
-    milliseconds: ours,
+    unit,
+    ours,
     against,
-    againstMilliseconds: theirs,
+    theirs,
     ...details,
   });
 }
@@ -38,15 +42,15 @@ if (options.json) {
   console.log(JSON.stringify(results, undefined, 2));
 } else {
   const rounded = (value) => Number(value.toPrecision(3));
-  const cells = ({ name, ratio, target, met, milliseconds, against, againstMilliseconds }) => [
+  const cells = ({ name, ratio, target, met, unit, ours, against, theirs }) => [
     name,
     {
       ratio: rounded(ratio),
       'at most': target,
       met,
-      ms: rounded(milliseconds),
+      ours: `${rounded(ours)} ${unit}`,
       against,
-      'its ms': rounded(againstMilliseconds),
+      theirs: `${rounded(theirs)} ${unit}`,
     },
   ];
 

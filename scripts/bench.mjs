@@ -1,7 +1,7 @@
 import './build.mjs';
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { isolated, prepareMachine } from './machine.mjs';
+import { ensureProgram, isolated, prepareMachine } from './machine.mjs';
 import { attempt, QUIETLY, ROOT, run } from './project.mjs';
 
 const INPUTS = join(ROOT, '.cache/bench');
@@ -35,5 +35,6 @@ async function sourceTree() {
 }
 
 await prepareMachine();
+await ensureProgram('unzip');
 const env = { ...process.env, HOLDFAST_TREE: process.env.HOLDFAST_TREE ?? (await sourceTree()) };
 await run(...isolated(process.execPath, ['--import', 'tsx', 'bench/index.ts', ...process.argv.slice(2)]), { env });

@@ -67,12 +67,16 @@ export async function prepareMachine() {
     }
   }
 
-  if (process.platform === 'linux' && !onPath('ip')) {
-    await installPackages('iproute2');
+  if (process.platform === 'linux') {
+    await ensureProgram('ip', 'iproute2');
   }
 
-  if (!onPath('openssl')) {
-    await installPackages('openssl');
+  await ensureProgram('openssl');
+}
+
+export async function ensureProgram(program, debianPackage = program) {
+  if (!onPath(program)) {
+    await installPackages(debianPackage);
   }
 }
 

@@ -1,6 +1,6 @@
 /** Scales pictures down. */
 
-import { expose } from 'comlink';
+import { serveAsHelper } from '../src/browser/helper-workers.ts';
 import { makeThumbnail } from '../src/browser/thumbnails.ts';
 
-expose(async (picture: Uint8Array) => ({ result: await makeThumbnail(picture) }));
+serveAsHelper(async (picture: Uint8Array) => ({ result: await makeThumbnail(picture) }));

@@ -4,10 +4,14 @@ import { utf8 } from '../bytes/index.ts';
 
 const MOST_BYTES = 240;
 const RESERVED = /^(con|prn|aux|nul|conin\$|conout\$|com[0-9¹²³]|lpt[0-9¹²³]) *(\.|$)/i;
+/** With the marks that turn text round, which can make a program's name look like a document's. */
+const REFUSED = /[<>:"/\\|?*\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
+/** HFS+ compares names without these. */
+const IGNORED = /[\u200c-\u200f\u206a-\u206f\ufeff]/g;
 const EXTENSION = /(?<=.)\.[^.]{1,16}$/s;
 
 export function safeName(name: string): string {
-  const plain = name.replace(/[<>:"/\\|?*\p{Cc}]/gu, '_').replace(/[. ]$/, '_');
+  const plain = name.replace(REFUSED, '_');
   const { stem, extension } = split(RESERVED.test(plain) ? `_${plain}` : plain);
 
   const characters = [...stem];
@@ -15,7 +19,7 @@ export function safeName(name: string): string {
     characters.pop();
   }
 
-  return characters.join('') + extension;
+  return (characters.join('') + extension).replace(/[. ]$/, '_');
 }
 
 /** Gives safe names that differ from each other even where case and Unicode form do not count. */
@@ -27,7 +31,7 @@ export class SafeNames {
 
     for (let attempt = 1; ; attempt++) {
       const candidate = attempt === 1 ? stem + extension : `${stem} (${attempt})${extension}`;
-      const folded = candidate.toLowerCase().toUpperCase().normalize('NFD');
+      const folded = candidate.replace(IGNORED, '').toLowerCase().toUpperCase().normalize('NFD');
 
       if (!this.#taken.has(folded)) {
         this.#taken.add(folded);

@@ -1,14 +1,15 @@
 import { wrap } from 'comlink';
 import { HoldfastError } from '../errors/index.ts';
 import { Mutex, withTimeout } from '../tasks/index.ts';
+import type { Helper } from './helper-workers.ts';
 
 /** For a worker that exposes one function. It starts when it is needed, and is replaced if a job takes too long. */
 export function disposableWorker<Job, Result>(
-  spawn: () => Worker,
+  spawn: () => Helper,
   milliseconds: number,
 ): (job: Job) => Promise<Result> {
   const turns = new Mutex();
-  let running: { worker: Worker; call: (job: unknown) => Promise<Result> } | undefined;
+  let running: { worker: Helper; call: (job: unknown) => Promise<Result> } | undefined;
 
   function start(): NonNullable<typeof running> {
     const worker = spawn();

@@ -3,6 +3,7 @@
 import { transfer } from 'comlink';
 import { unshared } from '../bytes/index.ts';
 import { disposableWorker } from './disposable-worker.ts';
+import type { Helper } from './helper-workers.ts';
 
 const SIDE_PIXELS = 360;
 const PATIENCE_MILLISECONDS = 30_000;
@@ -25,7 +26,7 @@ export async function makeThumbnail(picture: Uint8Array): Promise<Uint8Array> {
   return new Uint8Array(await (await canvas.convertToBlob({ type: 'image/webp', quality: 0.8 })).arrayBuffer());
 }
 
-export function thumbnailer(spawn: () => Worker): typeof makeThumbnail {
+export function thumbnailer(spawn: () => Helper): typeof makeThumbnail {
   const run = disposableWorker<Uint8Array, Uint8Array>(spawn, PATIENCE_MILLISECONDS);
   return (picture) => run(transfer(picture, [unshared(picture).buffer]));
 }

@@ -1,8 +1,9 @@
 /** The pipeline on a pool of workers. Buffers are moved between threads, never copied. */
 
-import { expose, type Remote, transfer, wrap } from 'comlink';
+import { type Remote, transfer, wrap } from 'comlink';
 import { HoldfastError, present } from '../errors/index.ts';
 import { inlinePipeline, type Pipeline } from '../objects/index.ts';
+import { type Helper, serveAsHelper } from './helper-workers.ts';
 
 const MOST_WORKERS = 8;
 
@@ -14,7 +15,7 @@ interface Member {
 
 /** Workers start when there is work for them. */
 export function workerPool(
-  spawn: () => Worker,
+  spawn: () => Helper,
   size = Math.min(navigator.hardwareConcurrency || 2, MOST_WORKERS),
 ): Pipeline {
   const members = new Set<Member>();
@@ -91,7 +92,7 @@ export function servePipeline(): void {
     },
   };
 
-  expose(pipeline);
+  serveAsHelper(pipeline);
 }
 
 function moving<T>(value: T, views: readonly Uint8Array[]): T {

@@ -19,6 +19,7 @@ test('first run, lock and unlock', async ({ server, launch }) => {
   await laptop.page.getByLabel('Passphrase').fill('short');
   await laptop.button('Get started').click();
   await expect(laptop.alert).toContainText('at least 8 characters');
+  await expect(laptop.page.getByLabel('Passphrase')).toBeFocused();
 
   await laptop.getStarted('Laptop');
   await expect(laptop.page.locator('[aria-current=location]')).toHaveText('My files');

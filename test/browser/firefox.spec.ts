@@ -79,9 +79,8 @@ test('Firefox runs the main flows, and syncs with Chromium', async ({ server, la
   await firefox.expectText('typed in both');
 });
 
-test('the main flows run with OPFS unavailable', async ({ server, launch }) => {
-  test.slow();
-  const profile = await launch(server.url, { isFirefox: true, firefoxUserPrefs: { 'dom.fs.enabled': false } });
+test('Chromium runs the main flows with OPFS unavailable', async ({ server, launch }) => {
+  const profile = await launch(server.url, { args: ['--disable-blink-features=FileSystemAccessOriginPrivate'] });
   await runMainFlows(profile, server);
   expect(await filesInOpfs(profile)).toBeUndefined();
 });

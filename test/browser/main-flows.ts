@@ -50,25 +50,25 @@ export async function expectPreviews(profile) {
   await profile.button('Back to the folder').click();
 }
 
-/** Each tries to leave a mark in the app's storage, and to reach both `outside` and the app's own server. */
+/** Each tries to leave a mark in the app's storage, and to reach both `outside` and the app's own server, which counts requests under `/links`. */
 export function hostileFiles(outside) {
   const script = `localStorage.setItem('hostile', 'ran')`;
   const loads = [outside, ''].map(
     (
       host,
-    ) => `<img src="${host}/lure" onerror="${script}"><img srcset="${host}/lure 2x"><iframe src="${host}/lure"></iframe>
-<link rel="stylesheet" href="${host}/lure"><link rel="preconnect" href="${host}/"><link rel="prefetch" href="${host}/lure">
-<style>@import "${host}/lure"; body { background: url(${host}/lure) }</style><p style="background: url(${host}/lure)">Styled</p>
-<video src="${host}/lure" poster="${host}/lure" autoplay></video><object data="${host}/lure"></object><input type="image" src="${host}/lure">
-<table background="${host}/lure"><tr><td>Cell</table><script src="${host}/lure"></script><svg><image href="${host}/lure"/></svg>`,
+    ) => `<img src="${host}/links/lure" onerror="${script}"><img srcset="${host}/links/lure 2x"><iframe src="${host}/links/lure"></iframe>
+<link rel="stylesheet" href="${host}/links/lure"><link rel="preconnect" href="${host}/"><link rel="prefetch" href="${host}/links/lure">
+<style>@import "${host}/links/lure"; body { background: url(${host}/links/lure) }</style><p style="background: url(${host}/links/lure)">Styled</p>
+<video src="${host}/links/lure" poster="${host}/links/lure" autoplay></video><object data="${host}/links/lure"></object><input type="image" src="${host}/links/lure">
+<table background="${host}/links/lure"><tr><td>Cell</table><script src="${host}/links/lure"></script><svg><image href="${host}/links/lure"/></svg>`,
   );
   const markup = `<script>${script}</script><a href="javascript:${script}">Press</a>\n${loads.join('\n')}\n\n<p>The end</p>`;
 
   return {
-    'evil.html': `<meta http-equiv="refresh" content="0; url=${outside}/lure">${markup}<a href="/lure">Leave</a>`,
-    'evil.md': `![x](${outside}/lure) ![y](/lure.png) ![z](evil.svg) [Link](javascript:${script.replace(' ', '')})\n\n${markup}`,
+    'evil.html': `<meta http-equiv="refresh" content="0; url=${outside}/links/lure">${markup}<a href="/links/lure">Leave</a>`,
+    'evil.md': `![x](${outside}/links/lure) ![y](/links/lure.png) ![z](evil.svg) [Link](javascript:${script.replace(' ', '')})\n\n${markup}`,
     'evil.svg': `<svg xmlns="http://www.w3.org/2000/svg" width="40" height="40" onload="${script}"><script>${script}</script>
-<image href="${outside}/lure" width="9" height="9"/><image href="/lure" width="9" height="9"/><style>@import "${outside}/lure";</style></svg>`,
+<image href="${outside}/links/lure" width="9" height="9"/><image href="/links/lure" width="9" height="9"/><style>@import "${outside}/links/lure";</style></svg>`,
   };
 }
 
@@ -105,5 +105,5 @@ export async function expectHarmless(profile, server, { hasFrames }) {
 
   await profile.button('Back to the folder').click();
   expect(await page.evaluate(() => localStorage.getItem('hostile'))).toBeNull();
-  expect(await (await fetch(`${server.url}metrics`)).text()).not.toContain('status="404"');
+  expect(await (await fetch(`${server.url}metrics`)).text()).not.toContain('route="links"');
 }

@@ -3,7 +3,9 @@ import { test } from './harness.ts';
 
 test('two members write one note together, and apart, and a write from outside stands', async ({ server, launch }) => {
   const [laptop, phone] = await Promise.all([launch(server.url).then((each) => each.getStarted('Laptop')), launch()]);
-  await laptop.admit(phone, 'Phone');
+  await laptop.admit(phone, 'Phone', undefined, () =>
+    Promise.all([laptop, phone].map((each) => each.expectAccessible())),
+  );
 
   await test.step('together', async () => {
     await laptop.newNote('Plan');
@@ -17,6 +19,8 @@ test('two members write one note together, and apart, and a write from outside s
     await expect(laptop.page.locator('.other-cursor')).toHaveAttribute('data-name', 'Phone');
     await phone.page.keyboard.press('Shift+Home');
     await expect(laptop.page.locator('.other-selection')).toHaveText('Friday or Sunday');
+
+    await laptop.expectAccessible();
 
     await laptop.type('Control+Home', 'On ');
     await phone.expectText('On Friday or Sunday');

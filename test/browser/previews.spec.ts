@@ -77,7 +77,7 @@ for (const serviceWorkers of ['allow', 'block']) {
     await expectHarmless(laptop, server, { hasFrames: serviceWorkers === 'allow' });
     expect(connections).toBe(0);
 
-    // The same page, unguarded, does all that was looked for.
+    // The same page, unguarded, does what was looked for.
     const bare = await laptop.context.newPage();
     await bare.setContent(hostileFiles(outside)['evil.html'].replace(/<meta.*?>/, ''), { waitUntil: 'commit' });
     await expect.poll(() => connections).toBeGreaterThan(0);

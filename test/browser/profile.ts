@@ -29,9 +29,11 @@ export class Profile {
       locale: 'en-US',
       timezoneId: 'UTC',
       ...options,
+      // The panel would take the focus.
+      firefoxUserPrefs: { 'browser.download.alwaysOpenPanel': false },
     });
 
-    this.context.setDefaultTimeout(Number(process.env.T ?? 45_000));
+    this.context.setDefaultTimeout(45_000);
     this.context.on('weberror', (error) => this.faults.push(String(error.error().stack)));
     this.context.on(
       'console',
@@ -298,12 +300,13 @@ export class Profile {
   }
 
   /** The whole invite, with the check that both screens show one code. */
-  async admit(other, name, role) {
+  async admit(other, name, role, onCode) {
     await other.page.goto(await this.invite(role));
     await other.fillFirstRun(name, 'Join');
 
     await expect(this.page.locator('.code')).toHaveText(/^\d{3} \d{3}$/);
     await expect(other.page.locator('.code')).toHaveText(await this.page.locator('.code').textContent());
+    await onCode?.();
     await this.page.getByRole('button', { name: 'Approve' }).click();
     await expect(this.page.getByText(/was added\. Keep both open/).filter({ hasText: name })).toBeVisible();
   }

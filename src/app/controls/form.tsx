@@ -1,8 +1,33 @@
 import { type Signal, useSignal } from '@preact/signals';
 import { CircleAlert, LoaderCircle } from 'lucide-preact';
-import type { ComponentChildren, JSX } from 'preact';
-import { useEffect, useId, useRef } from 'preact/hooks';
-import { messageOf } from '../../errors/index.ts';
+import { type ComponentChildren, createContext, type JSX } from 'preact';
+import { useContext, useEffect, useId, useRef } from 'preact/hooks';
+import { type ErrorCode, hasCode, messageOf } from '../../errors/index.ts';
+
+/** A mistake in one field, which its form shows there. */
+export class FieldError extends Error {
+  readonly field: Signal<string>;
+
+  constructor(field: Signal<string>, message: string) {
+    super(message);
+    this.field = field;
+  }
+}
+
+/** Blames this field for whatever `check` throws, or with `code`, for errors of that code alone. */
+export async function inField<T>(
+  field: Signal<string>,
+  check: (value: string) => T | Promise<T>,
+  code?: ErrorCode,
+): Promise<T> {
+  try {
+    return await check(field.value);
+  } catch (error) {
+    throw code === undefined || hasCode(error, code) ? new FieldError(field, messageOf(error)) : error;
+  }
+}
+
+const Mistake = createContext<FieldError | undefined>(undefined);
 
 interface FormProps {
   readonly submitLabel: string;
@@ -16,7 +41,7 @@ interface FormProps {
   readonly children?: ComponentChildren;
 }
 
-/** Shows that it is working, and shows what went wrong beside its button. */
+/** Shows that it is working, and shows what went wrong: by the field that is to blame, or else by its button. */
 export function Form({
   submitLabel,
   onSubmit,
@@ -28,7 +53,8 @@ export function Form({
   children,
 }: FormProps): JSX.Element {
   const isBusy = useSignal(false);
-  const error = useSignal<string | undefined>(undefined);
+  const error = useSignal<unknown>(undefined);
+  const mistake = error.value instanceof FieldError ? error.value : undefined;
 
   async function submit(event: Event): Promise<void> {
     event.preventDefault();
@@ -39,7 +65,10 @@ export function Form({
 
     isBusy.value = true;
     error.value = undefined;
-    error.value = await onSubmit().then(() => undefined, messageOf);
+    error.value = await onSubmit().then(
+      () => undefined,
+      (thrown) => thrown,
+    );
     isBusy.value = false;
 
     if (error.value !== undefined && fields.length === 1) {
@@ -49,8 +78,8 @@ export function Form({
 
   return (
     <form class="form" noValidate aria-busy={isBusy.value} onSubmit={submit}>
-      {children}
-      <Problem text={error.value ?? problem} />
+      <Mistake.Provider value={mistake}>{children}</Mistake.Provider>
+      {!mistake && <Problem text={error.value === undefined ? problem : messageOf(error.value)} />}
       <div class="form-actions">
         {onCancel && (
           <button type="button" class="button" onClick={onCancel}>
@@ -100,7 +129,10 @@ export function Field({ label, value, hint, placeholder, focusSelecting, lines, 
   const id = useId();
   const input = useRef<HTMLInputElement | HTMLTextAreaElement>(null);
   const isRevealed = useSignal(false);
+  const blamed = useContext(Mistake);
+  const mistake = blamed?.field === value ? blamed : undefined;
 
+  useEffect(() => (mistake ? input.current?.focus() : undefined), [mistake]);
   useEffect(() => {
     if (focusSelecting !== undefined) {
       input.current?.focus();
@@ -120,6 +152,7 @@ export function Field({ label, value, hint, placeholder, focusSelecting, lines, 
     autocapitalize: 'off',
     autocorrect: 'off',
     spellcheck: false,
+    'aria-invalid': mistake && true,
     'aria-describedby': hint && `${id}-hint`,
     onInput(event: { currentTarget: { value: string } }) {
       value.value = event.currentTarget.value;
@@ -139,6 +172,7 @@ export function Field({ label, value, hint, placeholder, focusSelecting, lines, 
           </button>
         )}
       </div>
+      <Problem text={mistake?.message} />
       {hint && (
         <p class="hint" id={`${id}-hint`}>
           {hint}

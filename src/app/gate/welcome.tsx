@@ -1,7 +1,7 @@
 import { signal, useSignal, useSignalEffect } from '@preact/signals';
 import type { JSX } from 'preact';
 import { Button } from '../controls/buttons.tsx';
-import { Field, Form } from '../controls/form.tsx';
+import { Field, FieldError, Form, inField } from '../controls/form.tsx';
 import { launchedVaultFile } from '../state/arrivals.ts';
 import { shouldInstallFirst } from '../state/installing.ts';
 import { askForInvite, forgetInvite, inviteLink, joinProblem } from '../state/joining.ts';
@@ -28,10 +28,10 @@ export function Welcome(): JSX.Element {
 
   async function submit(): Promise<void> {
     if (name.value.trim() === '') {
-      throw new Error('Give this device a name, so that you can tell it from your others.');
+      throw new FieldError(name, 'Give this device a name, so that you can tell it from your others.');
     }
 
-    const device = { name: name.value, passphrase: checkNewPassphrase(passphrase.value) };
+    const device = { name: name.value, passphrase: await inField(passphrase, checkNewPassphrase) };
     await (isJoining ? join(link || pasted.value, isOwn.value, device) : getStarted(device.name, device.passphrase));
   }
 

@@ -4,7 +4,7 @@ import { useEffect, useMemo } from 'preact/hooks';
 import { canPickFolder } from '../../browser/page/index.ts';
 import { Button } from '../controls/buttons.tsx';
 import { Select } from '../controls/choices.tsx';
-import { Field, Form, Problem, Spinner } from '../controls/form.tsx';
+import { Field, Form, inField, Problem, Spinner } from '../controls/form.tsx';
 import { Gate } from '../gate/gate.tsx';
 import {
   BucketFields,
@@ -58,9 +58,9 @@ export function RecoverScreen(): JSX.Element {
 
   async function submit(): Promise<void> {
     const device = { name: isBlank ? name.value : 'Recovered device', passphrase: passphrase.value };
-    await service().network.recoveryIdOf(words.value);
+    await inField(words, (typed) => service().network.recoveryIdOf(typed));
     if (isBlank || isLocked) {
-      checkNewPassphrase(device.passphrase);
+      await inField(passphrase, checkNewPassphrase);
     }
 
     await recover(words.value, sources[kind.value](), isBlank || isLocked ? device : undefined);

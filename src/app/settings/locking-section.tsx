@@ -3,7 +3,7 @@ import type { JSX } from 'preact';
 import { Button } from '../controls/buttons.tsx';
 import { Checkbox, Select } from '../controls/choices.tsx';
 import { Dialog } from '../controls/dialog.tsx';
-import { Field, Form } from '../controls/form.tsx';
+import { Field, FieldError, Form, inField } from '../controls/form.tsx';
 import { closeDialog, openDialog } from '../state/dialog.ts';
 import { checkNewPassphrase, PASSPHRASE_HINT, protection, refreshProtection } from '../state/protection.ts';
 import { lock } from '../state/session.ts';
@@ -62,11 +62,11 @@ function PassphraseDialog(): JSX.Element {
   const repeated = useSignal('');
 
   async function change(): Promise<void> {
-    if (checkNewPassphrase(next.value) !== repeated.value) {
-      throw new Error('The new passphrase and its repeat differ. Nothing was changed.');
+    if ((await inField(next, checkNewPassphrase)) !== repeated.value) {
+      throw new FieldError(repeated, 'The new passphrase and its repeat differ. Nothing was changed.');
     }
 
-    await service().security.changePassphrase(current.value, next.value);
+    await inField(current, (typed) => service().security.changePassphrase(typed, next.value), 'WRONG_PASSPHRASE');
     closeDialog();
     showToast({ text: 'The passphrase of this device was changed.' });
   }

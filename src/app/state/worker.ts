@@ -1,5 +1,6 @@
 import { signal } from '@preact/signals';
 import { type Remote, transfer, wrap } from 'comlink';
+import { startHelpersFor } from '../../browser/helper-workers.ts';
 import { Switchboard, Tabs } from '../../browser/page/index.ts';
 import { carryErrorCodes } from '../../browser/remote-errors.ts';
 import type { DeviceService, TabService } from '../../browser/service/index.ts';
@@ -57,6 +58,11 @@ function startWorker(onFailure: () => void): Remote<TabService> {
 
   const worker = new Worker(new URL('../../../workers/vault-worker.ts', import.meta.url), { type: 'module' });
   worker.addEventListener('error', (event) => event instanceof ErrorEvent || onFailure());
+  startHelpersFor(worker, {
+    pool: () => new Worker(new URL('../../../workers/pool-worker.ts', import.meta.url), { type: 'module' }),
+    thumbnail: () => new Worker(new URL('../../../workers/thumbnail-worker.ts', import.meta.url), { type: 'module' }),
+  });
+
   own = wrap<TabService>(worker);
   return own;
 }

@@ -1,0 +1,141 @@
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { appendFileSync, mkdtempSync, readFileSync, rmSync, truncateSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect } from '@playwright/test';
+import { startServer } from '../src/server/index.ts';
+import { writeTree } from '../test/browser/harness.ts';
+import { Profile } from '../test/browser/profile.ts';
+import { alternate } from './rounds.ts';
+
+const GIB = 2 ** 30;
+
+async function inNewProfile(use) {
+  const scratch = mkdtempSync(join(tmpdir(), 'holdfast-bench-'));
+  const server = await startServer({ appFolder: 'dist/app', port: 0 });
+  const profile = await new Profile(join(scratch, 'profile'), { isWhole: true }).launch(server.url);
+
+  try {
+    await profile.getStarted('Bench');
+    await profile.readyOffline();
+    return await use(profile, scratch);
+  } finally {
+    await Promise.all([profile.close(), server.close()]);
+    rmSync(scratch, { recursive: true, force: true });
+  }
+}
+
+/** Three rows a frame, as a fast flick does. Gives the time of each frame. */
+const SCROLL = `(async () => {
+  const list = document.querySelector('[role=grid]');
+  const frame = () => new Promise(requestAnimationFrame);
+  const times = [];
+  list.scrollTop = Math.max(0, list.scrollHeight / 2 - 16200);
+  await frame();
+
+  for (let last = await frame(); times.length < 300; last += times.at(-1)) {
+    list.scrollTop += 108;
+    times.push((await frame()) - last);
+  }
+
+  return times;
+})()`;
+
+export const scroll = {
+  name: 'scroll',
+  against: 'a frame in a folder of 1,000',
+  target: 1.25,
+
+  measure: () =>
+    inNewProfile(async (profile, scratch) => {
+      const { page } = profile;
+      const details = { slowestFrames: [], opening: [] };
+
+      for (const count of [1000, 50_000]) {
+        const files = Object.fromEntries(Array.from({ length: count }, (_, index) => [`entry ${index}.txt`, '']));
+        await profile.addFolder(writeTree(join(scratch, `${count}`), files));
+      }
+
+      async function meanFrame(count) {
+        const start = performance.now();
+        await profile.open(`${count}`);
+        await expect(page.getByRole('grid')).toHaveAttribute('aria-rowcount', `${count + 1}`, { timeout: 60_000 });
+        const opened = performance.now() - start;
+        const times = await page.evaluate(SCROLL);
+        assert.ok(Number((await profile.names.first().textContent()).match(/\d+/)[0]) > count / 2);
+        await page.goBack();
+
+        if (count > 1000) {
+          details.opening.push(opened);
+          details.slowestFrames.push(Math.max(...times));
+        }
+
+        return times.reduce((sum, time) => sum + time) / times.length;
+      }
+
+      return {
+        ...(await alternate(
+          3,
+          () => meanFrame(50_000),
+          () => meanFrame(1000),
+        )),
+        ...details,
+      };
+    }),
+};
+
+/** Of all of the browser's processes, in MB, without what they only map from files. */
+function browserMemory() {
+  const parents = execFileSync('ps', ['-eo', 'pid=,ppid='], { encoding: 'utf8' })
+    .trim()
+    .split('\n')
+    .map((line) => line.trim().split(/\s+/).map(Number));
+  const below = (parent) => parents.flatMap(([pid, ppid]) => (ppid === parent ? [pid, ...below(pid)] : []));
+
+  return below(process.pid).reduce((sum, pid) => {
+    try {
+      const sizes = readFileSync(`/proc/${pid}/status`, 'utf8').matchAll(/^Rss(?:Anon|Shmem):\s+(\d+)/gm);
+      return sum + [...sizes].reduce((own, [, kibibytes]) => own + (kibibytes * 1024) / 1e6, 0);
+    } catch {
+      return sum;
+    }
+  }, 0);
+}
+
+/** In a new browser, so that nothing is left of the import. Info-ZIP then checks every entry. */
+function peakWhileZipping(bytes) {
+  return inNewProfile(async (profile, scratch) => {
+    const folder = writeTree(join(scratch, 'folder'), { 'large.bin': 'start', 'small, after it.txt': 'small' });
+    truncateSync(join(folder, 'large.bin'), bytes);
+    appendFileSync(join(folder, 'large.bin'), 'end');
+    await profile.addFolder(folder);
+
+    const url = profile.page.url();
+    await profile.close();
+    await profile.launch(url);
+    await profile.unlock();
+
+    let peak = 0;
+    const sampling = setInterval(() => (peak = Math.max(peak, browserMemory())), 500);
+    const { path } = await profile.download('folder').finally(() => clearInterval(sampling));
+
+    assert.match(execFileSync('unzip', ['-tq', path], { encoding: 'utf8' }), /^No errors detected/);
+    assert.match(execFileSync('unzip', ['-l', path], { encoding: 'utf8' }), new RegExp(`${bytes + 3} .*large.bin`));
+    assert.equal(execFileSync('unzip', ['-p', path, 'folder/small*'], { encoding: 'utf8' }), 'small');
+    return peak;
+  });
+}
+
+export const zipMemory = {
+  name: 'zip-memory',
+  against: 'a ZIP of 1 GiB',
+  unit: 'MB',
+  target: 1.25,
+  measure: () =>
+    alternate(
+      1,
+      () => peakWhileZipping(4.5 * GIB),
+      () => peakWhileZipping(GIB),
+    ),
+};
