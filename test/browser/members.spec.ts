@@ -26,6 +26,7 @@ test('a person is invited with a role, changes it, is removed, and has late chan
 
   await laptop.member('Guest').getByRole('button', { name: 'Change role' }).click();
   await laptop.dialog.getByLabel('Role').selectOption('Can edit');
+  await laptop.expectAccessible();
   await laptop.dialog.getByRole('button', { name: 'Change role' }).click();
   await expect(tablet.status).toHaveText('On 3 devices');
   await guest.goTo('Files');
@@ -55,6 +56,7 @@ test('a person is invited with a role, changes it, is removed, and has late chan
   await expect(laptop.page.getByRole('region', { name: 'Held changes' })).toContainText(
     /Guest added .{2}late\.txt.*Signature verified · removed device/,
   );
+  await laptop.expectAccessible();
   await laptop.button('Browse').click();
   expect(await laptop.textOf('late.txt')).toBe('late');
   await laptop.button('Adopt').click();
@@ -117,6 +119,7 @@ test('a mirror reads nothing, and carries changes between devices that are never
   await expect(laptop.status).toHaveText('On 1 device and 1 mirror');
   await laptop.close();
   await expect(mirror.page.getByText('This device is a mirror')).toBeVisible();
+  await mirror.expectAccessible();
 
   await phone.launch(server.url);
   await phone.unlock();

@@ -60,6 +60,7 @@ test('conflicts are shown side by side, and end by keeping both, keeping one, or
   await expect(side('clean.txt', 'Laptop')).toContainText(/This device.*\d{4}, \d+:\d\d.*20 bytes/);
   await expect(side('clean.txt', 'Phone').locator('mark')).toHaveText(['milk', 'tea']);
   await expect(card('one.bin').getByRole('button', { name: 'Merge text' })).toHaveCount(0);
+  await laptop.expectAccessible();
 
   await card('clean.txt').getByRole('button', { name: 'Merge text' }).click();
   await expect(laptop.page.getByRole('dialog')).toContainText('do not overlap');
@@ -67,6 +68,7 @@ test('conflicts are shown side by side, and end by keeping both, keeping one, or
 
   await card('overlap.txt').getByRole('button', { name: 'Merge text' }).click();
   await laptop.page.getByRole('checkbox', { name: 'Laptop' }).uncheck();
+  await laptop.expectAccessible();
   await laptop.button('Save merged text').click();
   await expect(card('overlap.txt')).toHaveCount(0);
 
