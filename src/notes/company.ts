@@ -11,6 +11,8 @@ type About = Pick<LiveMessage, 'node' | 'origin'>;
 /** Keeps one note level with the other devices that have it open, and knows where their cursors are. */
 export class Company {
   readonly changes = new Listeners();
+  /** Whether another device has had this note open meanwhile, and so may have edits that were later taken back. */
+  hasMet = false;
 
   readonly #replica: Replica;
   readonly #live: LiveEdits;
@@ -62,6 +64,7 @@ export class Company {
       return;
     }
 
+    this.hasMet = true;
     if (message.kind === 'edit') {
       applyState(this.#note, message.edit, this);
     } else if (message.kind === 'cursor') {

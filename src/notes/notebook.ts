@@ -99,7 +99,9 @@ export class Notebook {
   async #enter(start: NoteStart, typist?: string): Promise<OpenNote> {
     const { node, origin } = start.ticket;
     const isSame = ({ status: { ticket } }: OpenNote): boolean => ticket.node === node && ticket.origin === origin;
-    const note = (start.draftKey === undefined && [...this.#notes.keys()].find(isSame)) || this.#start(start);
+    const note =
+      (start.draftKey === undefined && [...this.#notes.keys()].find(isSame)) ||
+      this.#start({ ...start, isResumed: typist !== undefined });
 
     this.#notes.set(note, (this.#notes.get(note) ?? 0) + 1);
     if (typist !== undefined) {

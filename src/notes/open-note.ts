@@ -39,6 +39,8 @@ export interface NoteStart {
   readonly state: Uint8Array;
   /** The row that it was read from, if it is a draft. */
   readonly draftKey?: string | undefined;
+  /** It was open before, with whom is not known. */
+  readonly isResumed?: boolean;
 }
 
 export class OpenNote {
@@ -50,6 +52,7 @@ export class OpenNote {
   readonly #context: VaultContext;
   readonly #note: Y.Doc;
   readonly #draftKey: string;
+  readonly #isResumed: boolean;
   readonly #turns = new Mutex();
   readonly #autosave = new Autosave(
     () => this.#inTurn(() => this.#keepDraft()).catch(() => undefined),
@@ -64,12 +67,13 @@ export class OpenNote {
   #takenIn: Uint8Array | undefined;
   #status: Omit<NoteStatus, 'safety'>;
 
-  constructor(context: VaultContext, live: LiveEdits, { ticket, base, state, draftKey }: NoteStart) {
+  constructor(context: VaultContext, live: LiveEdits, { ticket, base, state, draftKey, isResumed = false }: NoteStart) {
     this.#context = context;
     this.#base = base;
     this.#note = noteFrom([state]);
     this.#draftKey = draftKey ?? toHex(randomBytes(16));
     this.#hasDraft = draftKey !== undefined;
+    this.#isResumed = isResumed;
     this.#status = { ticket, path: undefined, hasEnded: false, isConflict: false, problem: undefined };
     this.company = new Company(context.replica, live, this.#note, () => this.#about);
 
@@ -192,7 +196,12 @@ export class OpenNote {
       const covered = this.#unsaved.length;
       this.#autosave.onVersion();
 
-      const saved = await store(this.#context, this.#base, found, ticket.origin, this.#note);
+      const isShared = this.company.hasMet || this.#isResumed;
+      const saved = await store(this.#context, this.#base, found, {
+        origin: ticket.origin,
+        note: this.#note,
+        isShared,
+      });
       this.#unsaved.splice(0, covered);
       this.#drafted = 0;
 

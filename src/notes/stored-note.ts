@@ -75,19 +75,21 @@ export async function load(
   return { origin: toByteString(origin), state };
 }
 
-/** Commits on `base`, whatever has come since. Gives the new state of the vault, or undefined where the text is the same. */
+/**
+ * Commits on `base`, whatever has come since, and gives the new state of the vault. With the same text, it commits
+ * only a note that `isShared`: what was typed and erased again would otherwise come back with another device's save.
+ */
 export async function store(
   context: VaultContext,
   base: Snapshot,
   { item, names, value }: Located,
-  origin: string,
-  note: Y.Doc,
+  { origin, note, isShared }: { origin: string; note: Y.Doc; isShared: boolean },
 ): Promise<Snapshot | undefined> {
   const [bytes, state] = [contentOf(note), stateOf(note)];
 
   const { commit } = await new Change(context, base).run('', async (change) => {
     const piece = await writeBlob(change.writer, ObjectType.fileChunk, [bytes]);
-    if (sameBytes(piece.fingerprint, value.content.fingerprint)) {
+    if (!isShared && sameBytes(piece.fingerprint, value.content.fingerprint)) {
       return;
     }
 

@@ -89,6 +89,7 @@ export class PatchedBlob {
       return this.#base;
     }
 
+    await writer.putDerived(this.#base.ref);
     const builder = new ListBuilder(writer);
     let position = 0;
 

@@ -2,7 +2,6 @@ import { type ByteString, toByteString } from '../bytes/index.ts';
 import type { EpochId, KeyVault } from '../crypto/index.ts';
 import { damaged, HoldfastError, present } from '../errors/index.ts';
 import { LIMITS } from '../limits/index.ts';
-import type { DerivedObject } from './derived-objects.ts';
 import type { ObjectStore } from './object-store.ts';
 import type { Pack } from './pack-store.ts';
 import { PackWriter } from './pack-writer.ts';
@@ -86,9 +85,9 @@ export class ObjectWriter implements ObjectSource {
     return present(ref);
   }
 
-  /** Under the refs that they already have. */
-  async putDerived(objects: readonly DerivedObject[]): Promise<void> {
-    for (const { type, ...object } of objects) {
+  /** Stores a blob that a join made, under the refs that it already has. Any other blob is left alone. */
+  async putDerived(blob: Ref): Promise<void> {
+    for (const { type, ...object } of this.#store.derived.objectsOf(blob)) {
       await this.#packs.ready();
       await this.#sealOnce(type, [{ ...object, address: addressOf(object.secret) }], inlinePipeline);
     }

@@ -10,6 +10,8 @@ export interface AddPlan {
   readonly entries: NewEntry[];
   /** The paths that are taken by something else. */
   readonly clashes: string[];
+  /** By the path that each was given, the files that have the size and time of the one that is there. */
+  readonly lookAlikes: Map<string, NewEntry>;
   /** Counts of files: left out by choice, and saved already by an import that was interrupted. */
   skipped: number;
   alreadyIn: number;
@@ -19,6 +21,8 @@ interface Options {
   readonly choice: ClashChoice;
   /** The height at which an interrupted import began. Only what this device has added since is believed unread. */
   readonly resumesFrom?: number | undefined;
+  /** Paths whose files have turned out to differ from their look-alikes. */
+  readonly differing?: ReadonlySet<string>;
 }
 
 /** Where a folder's files go, and what is there. Undefined for one that is skipped. */
@@ -33,7 +37,7 @@ class Planner {
   readonly #vault: Vault;
   readonly #view: View;
   readonly #options: Options;
-  readonly #plan: AddPlan = { entries: [], clashes: [], skipped: 0, alreadyIn: 0 };
+  readonly #plan: AddPlan = { entries: [], clashes: [], lookAlikes: new Map(), skipped: 0, alreadyIn: 0 };
   readonly #folders = new Map<string, Target>();
   /** The paths that entries ask for, and those that files have been given. */
   readonly #asked = new Set<string>();
@@ -57,7 +61,7 @@ class Planner {
       // A path that cannot be used is for `addFiles` to report.
       const placed = names?.length ? await this.#place(entry, names) : entry.path;
       if (placed !== undefined) {
-        this.#plan.entries.push({ ...entry, path: placed });
+        this.#plan.entries.push({ ...entry, path: placed, overwrite: !this.#plan.lookAlikes.has(placed) });
       }
     }
 
@@ -83,7 +87,7 @@ class Planner {
 
       const there = folder.item && (await this.#view.child(folder.item, candidate));
       // With keep-both, an earlier try may have put this very file under another name.
-      const isSame = there !== undefined && looksSame(there, entry);
+      const isSame = there !== undefined && looksSame(there, entry) && !this.#options.differing?.has(path);
       const choice = there && !isSame && candidate === name ? this.#clash(path) : undefined;
 
       if (choice === 'skip') {
@@ -94,6 +98,10 @@ class Planner {
       if (!there || isSame || (choice === 'replace' && there.value)) {
         const isIn = isSame && this.#wasSavedBefore(there);
         this.#given.add(key);
+        if (isSame) {
+          this.#plan.lookAlikes.set(path, entry);
+        }
+
         this.#plan.alreadyIn += Number(isIn);
         return isIn ? undefined : path;
       }
@@ -121,7 +129,9 @@ class Planner {
       const target = [...parent.names, candidate];
       const item = parent.item && (await this.#view.child(parent.item, candidate));
 
-      if (!item?.value && (candidate === name || !this.#asked.has(formatPath(target).normalize('NFC')))) {
+      // Under another name, a folder that is there serves only if the interrupted import made it.
+      const isFree = !this.#asked.has(formatPath(target).normalize('NFC')) && (!item || this.#wasSavedBefore(item));
+      if (!item?.value && (candidate === name || isFree)) {
         return { names: target, item };
       }
 
@@ -138,9 +148,10 @@ class Planner {
     return this.#options.choice;
   }
 
-  #wasSavedBefore({ value }: Item): boolean {
+  #wasSavedBefore({ value, parts }: Item): boolean {
     const { replica } = internalsOf(this.#vault).context;
-    const commit = value && replica.commits.withStamp(value.stamp);
+    const written = value ?? parts[0]?.node.placedBy;
+    const commit = written && replica.commits.withStamp(written.stamp);
     const since = this.#options.resumesFrom ?? Number.POSITIVE_INFINITY;
     return commit !== undefined && commit.manifest.height > since && replica.isMine(commit) && !replica.isDamaged;
   }

@@ -1,7 +1,7 @@
 /** Moves or copies items into a folder, in one version. */
 
-import { formatPath, parsePath } from '../tree/index.ts';
-import type { Draft, Entry, Vault } from '../vault/index.ts';
+import { formatPath, type Item, parsePath } from '../tree/index.ts';
+import { type Draft, type Entry, internalsOf, type Vault } from '../vault/index.ts';
 import { type ClashChoice, otherNames } from './clash.ts';
 
 export interface Relocation {
@@ -12,6 +12,7 @@ export interface Relocation {
 }
 
 const childOf = (folder: string, name: string): string => formatPath([...parsePath(folder), name]);
+const parentOf = (path: string): string => formatPath(parsePath(path).slice(0, -1));
 
 /** A copy beside its original is no clash: it is given another name. */
 export async function findClashes(source: Vault, target: Vault, { paths, folder }: Relocation): Promise<string[]> {
@@ -43,14 +44,7 @@ export async function relocate(
       return isMove ? draft.rename(from, to) : draft.copy(from, to);
     }
 
-    const top = await source.stat(from);
-    await (top.kind === 'folder' ? draft.mkdir(to) : undefined);
-    for await (const { path, kind, mtime } of source.walk(from)) {
-      const inner = to + path.slice(from.length);
-      await (kind === 'folder'
-        ? draft.mkdir(inner)
-        : draft.writeFile(inner, (await source.open(path)).stream(), { mtime }));
-    }
+    return copyAcross(source, from, draft, to);
   }
 
   /** Gives the name that it got. */
@@ -81,7 +75,10 @@ export async function relocate(
     return entry.name;
   }
 
-  async function merge(draft: Draft, from: string, to: string): Promise<void> {
+  async function merge(draft: Draft, given: string, to: string): Promise<void> {
+    // A folder that moves into one above it steps aside first, or what it holds could be merged into it.
+    const from = isMove && given.startsWith(`${to}/`) ? await stepAside(draft, given) : given;
+
     // A copy lists the vault, which the draft does not change, so a copy into itself comes to an end.
     for (const child of await (isMove ? draft : source).readDir(from)) {
       await place(draft, childOf(from, child.name), child, to);
@@ -89,6 +86,11 @@ export async function relocate(
 
     if (isMove && (await draft.readDir(from)).length === 0) {
       await draft.remove(from);
+    } else if (from !== given) {
+      await draft.rename(
+        from,
+        childOf(parentOf(given), await freeName(draft, parentOf(given), await source.stat(given))),
+      );
     }
   }
 
@@ -102,13 +104,36 @@ export async function relocate(
   return { version, names, skipped };
 }
 
+async function copyAcross(source: Vault, from: string, draft: Draft, to: string): Promise<void> {
+  const { view } = await internalsOf(source).committer.latest();
+  const [names, top] = [parsePath(from), await view.require(parsePath(from))];
+
+  async function copy({ value }: Item, below: readonly string[]): Promise<void> {
+    const path = formatPath([...parsePath(to), ...below]);
+    const stream = value && (await source.open(formatPath([...names, ...below]))).stream();
+    await (stream
+      ? draft.writeFile(path, stream, { mtime: value.content.mtime, mode: value.content.mode })
+      : draft.mkdir(path));
+  }
+
+  await copy(top, []);
+  for await (const { item, names: below } of view.walk(top, [])) {
+    await copy(item, below);
+  }
+}
+
+async function stepAside(draft: Draft, path: string): Promise<string> {
+  const aside = childOf(parentOf(path), crypto.randomUUID());
+  await draft.rename(path, aside);
+  return aside;
+}
+
 async function freeName(draft: Draft, folder: string, { name, kind }: Entry): Promise<string> {
   const others = otherNames(name, kind === 'folder');
 
-  for (;;) {
-    const { value } = others.next();
-    if (!(await draft.exists(childOf(folder, value)))) {
-      return value;
+  for (let candidate = name; ; candidate = others.next().value) {
+    if (!(await draft.exists(childOf(folder, candidate)))) {
+      return candidate;
     }
   }
 }

@@ -35,6 +35,7 @@ export function requireFile(item: Item, names: readonly string[]): NonNullable<I
 /** An error that concerns one path alone. */
 export function isRefusal(error: unknown): error is HoldfastError {
   return (
-    error instanceof HoldfastError && ['INVALID_NAME', 'IS_A_FOLDER', 'LIMIT', 'NOT_A_FOLDER'].includes(error.code)
+    error instanceof HoldfastError &&
+    ['ALREADY_EXISTS', 'INVALID_NAME', 'IS_A_FOLDER', 'LIMIT', 'NOT_A_FOLDER'].includes(error.code)
   );
 }

@@ -16,6 +16,8 @@ export interface NewFile {
   readonly mtime: number;
   /** Left out, a file keeps the mode that it had. */
   readonly mode?: number | undefined;
+  /** With false, other content under its name is refused. */
+  readonly overwrite?: boolean;
 }
 
 type WriteOutcome = 'added' | 'replaced' | 'unchanged';
@@ -187,6 +189,10 @@ export class PathEditor {
     if (skipsUnchanged && sameBytes(content, encodeContent(old))) {
       this.#hasSkipped = true;
       return 'unchanged';
+    }
+
+    if (file.overwrite === false && !sameBytes(piece.fingerprint, old.fingerprint)) {
+      await this.#requireFree(names);
     }
 
     await this.overwrite(names, existing, content);

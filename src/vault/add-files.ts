@@ -30,6 +30,8 @@ export interface NewEntry {
   readonly content?: Blob | undefined;
   /** The default is a `File`'s own time, or else now. */
   readonly mtime?: number | undefined;
+  /** With false, a file that is there with other content stays, and this one fails with `ALREADY_EXISTS`. */
+  readonly overwrite?: boolean | undefined;
 }
 
 export interface AddProgress {
@@ -55,6 +57,7 @@ interface Job {
   readonly names: string[];
   readonly content: Blob | undefined;
   readonly mtime: number;
+  readonly overwrite: boolean;
 }
 
 export class AddFiles {
@@ -94,7 +97,7 @@ export class AddFiles {
     return { ...this.#counts, failed: this.#failed };
   }
 
-  #toJob({ path, content, mtime }: NewEntry): Job[] {
+  #toJob({ path, content, mtime, overwrite = true }: NewEntry): Job[] {
     if (content !== undefined && !(content instanceof Blob)) {
       throw new HoldfastError('INVALID_ARGUMENT', `The content of "${path}" must be a Blob or a File.`);
     }
@@ -103,7 +106,7 @@ export class AddFiles {
     try {
       const names = parsePath(path);
       checkNewPath(names);
-      return [{ names, content, mtime: time }];
+      return [{ names, content, overwrite, mtime: time }];
     } catch (error) {
       return this.#fail(path, error);
     }
@@ -162,7 +165,7 @@ export class AddFiles {
 
     return jobs.flatMap((job) => {
       const piece = pieces.get(job);
-      return piece ? [{ names: job.names, mtime: job.mtime, piece }] : [];
+      return piece ? [{ names: job.names, mtime: job.mtime, overwrite: job.overwrite, piece }] : [];
     });
   }
 

@@ -10,6 +10,8 @@ import { FileReader, type ReadSource, type TaskOptions } from './file-reader.ts'
 export interface WriteOptions extends TaskOptions {
   /** Milliseconds since 1970. The default is a `File`'s own time, or else now. */
   readonly mtime?: number | undefined;
+  /** @internal */
+  readonly mode?: number | undefined;
 }
 
 /** Where a writer's edits go: into one batch, or each into a commit of its own. */
@@ -32,7 +34,11 @@ export class FileMethods extends FileReader {
   }
 
   /** Makes the file or replaces its content. The content must not change until this resolves. */
-  async writeFile(path: string, content: FileContent, { mtime, signal, onProgress }: WriteOptions = {}): Promise<void> {
+  async writeFile(
+    path: string,
+    content: FileContent,
+    { mtime, mode, signal, onProgress }: WriteOptions = {},
+  ): Promise<void> {
     const names = parsePath(path);
     if (path.endsWith('/') && names.length > 0) {
       throw new HoldfastError('INVALID_NAME', `A file's path cannot end in "/". Add a name to "${path}".`);
@@ -51,7 +57,12 @@ export class FileMethods extends FileReader {
         onProgress?.({ bytes, totalBytes });
       };
 
-      return { names, mtime: time, piece: await writeBlob(writer, ObjectType.fileChunk, parts, { signal, onBytes }) };
+      return {
+        names,
+        mode,
+        mtime: time,
+        piece: await writeBlob(writer, ObjectType.fileChunk, parts, { signal, onBytes }),
+      };
     };
 
     await this.#order.run([names], (earlier) => this.#target.write(earlier, store));

@@ -78,10 +78,8 @@ export async function storeMerged(
   for (const id of derived.isEmpty ? [] : await changedNodes(parent, tree)) {
     for (const value of (await tree.node(id))?.contents ?? []) {
       const note = noteOf(value);
-      await writer.putDerived([
-        ...derived.objectsOf(value.content.ref),
-        ...(note ? derived.objectsOf(note.state) : []),
-      ]);
+      await writer.putDerived(value.content.ref);
+      await (note && writer.putDerived(note.state));
     }
   }
 }

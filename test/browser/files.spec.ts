@@ -210,7 +210,7 @@ test('a phone gets one column, with targets of 44 px', async ({ server, launch }
   await session.send('Input.dispatchTouchEvent', { type: 'touchEnd', touchPoints: [] });
 
   const small = await phone.page
-    .locator('button:visible, label.button')
+    .locator('button:visible, label.button:visible')
     .evaluateAll((targets) =>
       targets
         .filter((target) => Math.min(target.offsetWidth, target.offsetHeight) < 44)

@@ -56,7 +56,7 @@ test('conflicts are shown side by side, and end by keeping both, keeping one, or
 
   await section(laptop, 'Conflicts').click();
   const card = (name) => laptop.page.getByRole('region', { name });
-  const side = (name, device) => card(name).getByRole('region', { name: device });
+  const side = (name, device) => card(name).getByRole('article', { name: device });
   await expect(side('clean.txt', 'Laptop')).toContainText(/This device.*\d{4}, \d+:\d\d.*20 bytes/);
   await expect(side('clean.txt', 'Phone').locator('mark')).toHaveText(['milk', 'tea']);
   await expect(card('one.bin').getByRole('button', { name: 'Merge text' })).toHaveCount(0);

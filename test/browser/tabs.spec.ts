@@ -78,7 +78,8 @@ test('a frozen tab is taken over from, and harms nothing when it wakes in the mi
   launch,
   scratch,
 }) => {
-  const first = await (await launch(server.url)).getStarted('Laptop');
+  // The headless shell freezes no page.
+  const first = await (await launch(server.url, { isWhole: true })).getStarted('Laptop');
   await first.add({ 'large.bin': noise(3_000_000) });
   const second = await first.newTab(server.url);
   await expect(second.names).toHaveText(['large.bin']);

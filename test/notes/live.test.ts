@@ -4,7 +4,7 @@ import { encodeCbor } from '../../src/bytes/index.ts';
 import { Autosave } from '../../src/notes/autosave.ts';
 import { LiveEdits } from '../../src/notes/live-edits.ts';
 import { internalsOf, liveWireOf } from '../../src/vault/index.ts';
-import { addMember, contents, twoDevices } from '../support/devices.ts';
+import { addMember, contents, meet, twoDevices } from '../support/devices.ts';
 import { eventually, stayConnected } from '../support/sessions.ts';
 import { edit } from './editor.ts';
 
@@ -112,4 +112,18 @@ test.each([
   expect(counts.versions).toBeLessThan(10);
   vi.runAllTimers();
   expect(vi.getTimerCount()).toBe(0);
+});
+
+test('erasing what a peer typed live is saved, though the text is as it was', async () => {
+  const { laptop, phone } = await twoDevices({ '/a.txt': 'start' });
+  const [session] = await stayConnected(laptop, phone);
+  const [here, there] = [await edit(laptop, '/a.txt'), await edit(phone, '/a.txt')];
+  here.append(' secret');
+  await eventually(() => expect(there.text()).toBe('start secret'));
+  await session.close();
+
+  there.erase(5, 7);
+  await Promise.all([there.close(), here.close()]);
+  await meet(laptop, phone);
+  expect(await contents(laptop.vault)).toEqual({ '/a.txt': 'start' });
 });

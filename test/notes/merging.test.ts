@@ -266,3 +266,19 @@ describe('a note is an ordinary file', () => {
     expect((await core.store.catalogue.list(`drafts-${again.vault.id}`)).size).toBe(0);
   });
 });
+
+test('a handle that patches a merged note stores the chunks that it leaves as they are', async () => {
+  const start = Buffer.from(noise(400_000)).toString('hex');
+  const { laptop, phone } = await twoDevices({ '/list.md': start });
+  await typeInto(laptop, '/list.md', (editor) => editor.insert(0, 'laptop '));
+  await typeInto(phone, '/list.md', (editor) => editor.append(' phone'));
+  await meet(laptop, phone);
+
+  const handle = await laptop.vault.open('/list.md');
+  await handle.write(handle.size, '!');
+  await handle.close();
+
+  const { vault } = await reopen(laptop);
+  expect(text(await vault.readFile('/list.md')) === `laptop ${start} phone!`).toBe(true);
+  expect((await vault.verify()).ok).toBe(true);
+});

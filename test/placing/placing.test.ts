@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { findClashes, planAdd, relocate } from '../../src/placing/index.ts';
+import { planAdd } from '../../src/placing/add-plan.ts';
+import { addPlaced, findClashes, relocate } from '../../src/placing/index.ts';
+import { internalsOf } from '../../src/vault/index.ts';
 import { contents, fill, meet, newVault, twoDevices } from '../support/devices.ts';
 
 const file = (path, text, mtime = 1000) => ({ path, content: new Blob([text]), mtime });
@@ -25,15 +27,22 @@ describe('adding', () => {
     ['skip', same],
     ['keep-both', { ...same, ...beside, '/d/a (2).txt': 'new' }],
     ['replace', { ...same, ...beside, '/d/a.txt': 'new' }],
-  ])('with %s never puts a file in place of a folder, and a second try adds nothing', async (choice, after) => {
-    const vault = await vaultWith(before);
-    const { clashes, skipped } = await add(vault, entries, { choice });
+  ])(
+    'with %s never puts a file in place of a folder, and a second try after an interruption adds nothing',
+    async (choice, after) => {
+      const vault = await vaultWith(before);
+      const { clashes, skipped } = await add(vault, entries, { choice });
 
-    expect(clashes).toEqual(['/d/a.txt', '/d/box', '/d/plain']);
-    expect(skipped).toBe(choice === 'skip' ? 3 : 0);
-    expect(await contents(vault)).toEqual(after);
-    expect((await add(vault, entries, { choice })).result).toMatchObject({ added: 0, replaced: 0, failed: [] });
-  });
+      expect(clashes).toEqual(['/d/a.txt', '/d/box', '/d/plain']);
+      expect(skipped).toBe(choice === 'skip' ? 3 : 0);
+      expect(await contents(vault)).toEqual(after);
+      expect((await add(vault, entries, { choice, resumesFrom: 1 })).result).toMatchObject({
+        added: 0,
+        replaced: 0,
+        failed: [],
+      });
+    },
+  );
 
   test('keeps every one of several files that come under one name, and takes no name that another asks for', async () => {
     const vault = await vaultWith({});
@@ -58,13 +67,23 @@ describe('adding', () => {
     expect(await toRead({ choice: 'skip' })).toEqual(['/earlier', '/own', '/theirs']);
   });
 
-  test('never drops or replaces unasked a file that only looks the same', async () => {
+  test.each([
+    [undefined, { clashes: ['/a'] }, {}],
+    ['skip', { skipped: 1, unchanged: 1, failed: [] }, {}],
+    ['keep-both', { added: 1, unchanged: 1, failed: [] }, { '/a (3)': 'new' }],
+    ['replace', { replaced: 1, unchanged: 1, failed: [] }, { '/a': 'new' }],
+  ])('takes a file that only looks the same for a clash (choice: %s)', async (choice, outcome, after) => {
     const vault = await vaultWith({});
-    await vault.addFiles([file('/a', 'old')]);
-    await add(vault, [file('/a', 'new')], { choice: 'skip' });
+    await vault.addFiles([file('/a', 'old'), file('/a (2)', 'two'), file('/b', 'same')]);
 
-    expect(await contents(vault)).toEqual({ '/a': 'new' });
-    expect(await vault.history('/a')).toHaveLength(2);
+    expect(await addPlaced(vault, [file('/a', 'new'), file('/b', 'same')], { choice })).toMatchObject(outcome);
+    expect(await contents(vault)).toEqual({ '/a': 'old', '/a (2)': 'two', '/b': 'same', ...after });
+  });
+
+  test('keeps a folder that has to take another name out of one that happens to have it', async () => {
+    const vault = await vaultWith({ '/x': 'file', '/x (2)/r': 'unrelated' });
+    await addPlaced(vault, [file('/x/r', 'new')], { choice: 'replace' });
+    expect(await contents(vault)).toMatchObject({ '/x': 'file', '/x (2)/r': 'unrelated', '/x (3)/r': 'new' });
   });
 });
 
@@ -109,12 +128,23 @@ describe('moving and copying', () => {
     expect(await filesOf(vault)).toEqual({ '/a/b/a/kept': 'kept', '/a/x': 'x' });
   });
 
-  test('to another vault copies, with times and empty folders', async () => {
+  test.each([
+    ['replace', { '/a/x': 'outer', '/a/a/x': 'inner' }],
+    ['skip', { '/a/x': 'top', '/a/a/x': 'inner', '/a/a (2)/x': 'outer' }],
+  ])('a folder that moves into the one above it with %s is not merged into itself', async (choice, after) => {
+    const vault = await vaultWith({ '/a/x': 'top', '/a/a/x': 'outer', '/a/a/a/x': 'inner' });
+    await relocate(vault, vault, { paths: ['/a/a'], folder: '/', isMove: true }, choice);
+    expect(await filesOf(vault)).toEqual(after);
+  });
+
+  test('to another vault copies, with times, modes and empty folders', async () => {
     const [source, target] = [await vaultWith({ '/d/empty': null }), await vaultWith({})];
-    await source.writeFile('/d/a', 'a', { mtime: 5 });
+    await source.writeFile('/d/a', 'a', { mtime: 5, mode: 0o100755 });
     await relocate(source, target, { paths: ['/d'], folder: '/', isMove: true }, 'skip');
 
     expect(await contents(target)).toEqual({ '/d': null, '/d/a': 'a', '/d/empty': null });
-    expect([(await target.stat('/d/a')).mtime, await source.exists('/d/a')]).toEqual([5, true]);
+    const { view } = await internalsOf(target).committer.latest();
+    expect((await view.require(['d', 'a'])).value.content).toMatchObject({ mtime: 5, mode: 0o100755 });
+    expect(await source.exists('/d/a')).toBe(true);
   });
 });

@@ -81,7 +81,7 @@ function Side({
   const { device, isMine, time, kind, size, path } = side;
 
   return (
-    <section class="side" aria-label={device}>
+    <article class="side" aria-label={device}>
       <p class="title">
         <bdi>{device}</bdi>
         {isMine && <span class="badge">This device</span>}
@@ -105,6 +105,6 @@ function Side({
           <IconButton icon={ArrowDownToLine} label="Save a copy" onClick={() => downloadPath(path)} />
         )}
       </div>
-    </section>
+    </article>
   );
 }

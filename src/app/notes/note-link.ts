@@ -10,6 +10,10 @@ import type { Cursor, NoteStatus, Presence } from '../../notes/index.ts';
 import { showToast } from '../state/toasts.ts';
 import { handovers, service } from '../state/worker.ts';
 
+/** So that going back and forth between tabs does not make a version each time. */
+const HIDING_GAP_MILLISECONDS = 60_000;
+
+const hiding: { lastSave: number; timer?: ReturnType<typeof setTimeout> } = { lastSave: Number.NEGATIVE_INFINITY };
 /** Those that are open, or closing. */
 const links = new Set<NoteLink>();
 
@@ -132,14 +136,29 @@ export class NoteLink {
 }
 
 addEventListener('beforeunload', (event) => {
+  saveAll();
   if ([...links].some(({ status }) => status.value?.safety === 'memory')) {
     event.preventDefault();
   }
 });
 
-// A phone may end a hidden page at any time, and a draft would then wait there unsynced.
+// A hidden page may be ended at any time, and a draft would then wait on this device unsynced.
 document.addEventListener('visibilitychange', () => {
-  for (const link of document.hidden && matchMedia('(pointer: coarse)').matches ? links : []) {
-    link.save();
+  clearTimeout(hiding.timer);
+  if (document.hidden) {
+    const isPhone = matchMedia('(pointer: coarse)').matches;
+    const wait = isPhone ? 0 : hiding.lastSave + HIDING_GAP_MILLISECONDS - performance.now();
+    if (wait > 0) {
+      hiding.timer = setTimeout(saveAll, wait);
+    } else {
+      saveAll();
+    }
   }
 });
+
+function saveAll(): void {
+  for (const link of [...links].filter(({ status }) => status.value?.safety !== 'version')) {
+    hiding.lastSave = performance.now();
+    link.save();
+  }
+}

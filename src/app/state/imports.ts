@@ -13,6 +13,7 @@ import { Pace } from './pace.ts';
 import { place } from './place.ts';
 import { showToast } from './toasts.ts';
 import { revision, vaultId } from './vaults.ts';
+import { during } from './work.ts';
 import { service } from './worker.ts';
 
 const MOST_NAMED = 20;
@@ -56,6 +57,10 @@ export async function startImport(
   const cancel = (): void => controller.abort();
   imports.value = [...imports.value, { id: task, vaultId, folder, progress: undefined, pace, cancel }];
 
+  // The lock is asked for now, and held until the end, whenever it is granted.
+  const ended = Promise.withResolvers<void>();
+  void during('import', () => ended.promise);
+
   try {
     const picked = await pick(controller.signal);
     const entries = picked.entries.map((entry) => ({ ...entry, path: childPath(folder, entry.path) }));
@@ -76,6 +81,7 @@ export async function startImport(
     const isCancel = controller.signal.aborted || hasCode(error, 'CANCELLED');
     showToast(isCancel ? { text: `Cancelled. ${kept}` } : { text: `${messageOf(error)} ${kept}`, isError: true });
   } finally {
+    ended.resolve();
     imports.value = imports.value.filter((each) => each.id !== task);
   }
 }

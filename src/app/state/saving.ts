@@ -3,6 +3,7 @@ import { safeName } from '../../archive/safe-names.ts';
 import { saveDownload } from '../../browser/page/index.ts';
 import { HoldfastError, messageOf } from '../../errors/index.ts';
 import { quoted } from '../format.ts';
+import { during } from './work.ts';
 
 let underWay = 0;
 
@@ -21,7 +22,7 @@ export async function saveFrom(
 
   underWay++;
   try {
-    await saveDownload(safeName(name), size, port2, sending);
+    await during('download', () => saveDownload(safeName(name), size, port2, sending));
   } catch (cause) {
     // Firefox shows a download that was cut as finished, so this has to say that it is not.
     const message = `${quoted(name)} was not saved whole, so discard what the browser has of it. ${messageOf(cause)}`;
@@ -31,8 +32,4 @@ export async function saveFrom(
   }
 }
 
-export function isDownloading(): boolean {
-  return underWay > 0;
-}
-
-addEventListener('beforeunload', (event) => isDownloading() && event.preventDefault());
+addEventListener('beforeunload', (event) => underWay > 0 && event.preventDefault());

@@ -6,7 +6,6 @@ import { hasCode, messageOf } from '../../errors/index.ts';
 import { awaitArrivals } from './arrivals.ts';
 import { refreshBells } from './bells.ts';
 import { closeDialog } from './dialog.ts';
-import { imports } from './imports.ts';
 import {
   awaitApproval,
   forgetInvite,
@@ -20,10 +19,10 @@ import { refreshRooms } from './network.ts';
 import { onNews, tellTabs } from './news.ts';
 import { returnToPlace } from './place.ts';
 import { hasIdledOut, postponeIdleLock, protection, refreshProtection, watchIdleness } from './protection.ts';
-import { isDownloading } from './saving.ts';
 import { showError, showToast } from './toasts.ts';
 import { offerUpdates } from './updates.ts';
 import { createVault, FIRST_VAULT, refreshVaults, showVault, statuses, vaults } from './vaults.ts';
+import { isUnderWay, untilAllDone } from './work.ts';
 import { handovers, isHolder, joinTabs, service } from './worker.ts';
 
 export const phase = signal<'starting' | 'new' | 'locked' | 'open' | 'failed'>('starting');
@@ -154,7 +153,11 @@ export async function join(
 /** It locks every tab. Reloading is the one sure way to clear every name and key from memory. */
 export async function lock(why: 'asked' | 'idle' = 'asked'): Promise<void> {
   // These are work that the person is waiting for.
-  if (imports.value.length > 0 || (why === 'idle' && isDownloading()) || (await service().isWriting())) {
+  if (
+    (await isUnderWay('import')) ||
+    (why === 'idle' && (await isUnderWay('download'))) ||
+    (await service().isWriting())
+  ) {
     return why === 'idle'
       ? postponeIdleLock()
       : showToast({ text: 'Files are still being added. Let that finish, or cancel it, before you lock.' });
@@ -181,7 +184,7 @@ export async function eraseDevice(): Promise<void> {
 }
 
 async function finishWrites(): Promise<void> {
-  await new Promise((resolve) => imports.subscribe((all) => all.length === 0 && resolve(undefined)));
+  await untilAllDone();
   isLeaving = true;
   await service()
     .lock()

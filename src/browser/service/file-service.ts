@@ -1,4 +1,3 @@
-import { Notebook } from '../../notes/index.ts';
 import { type ClashChoice, findClashes, type Relocation, relocate } from '../../placing/index.ts';
 import {
   coreOf,
@@ -12,6 +11,7 @@ import {
   type Vault,
 } from '../../vault/index.ts';
 import { type DownloadRequest, openDownload, sendDownload } from './download-source.ts';
+import { withNotesSaved } from './saved-notes.ts';
 import { progressPace, type TaskList } from './task-list.ts';
 
 export interface CheckResult {
@@ -102,12 +102,12 @@ export class FileService {
     choice: ClashChoice,
   ): ReturnType<typeof relocate> {
     return this.#tasks.run(crypto.randomUUID(), 'write', async () =>
-      relocate(await this.#withNotesSaved(sourceId), await this.#vault(targetId), relocation, choice),
+      relocate(await withNotesSaved(this.#device(), sourceId), await this.#vault(targetId), relocation, choice),
     );
   }
 
   async remove(vaultId: string, paths: readonly string[]): Promise<string | undefined> {
-    return (await this.#withNotesSaved(vaultId)).batch(async (draft) => {
+    return (await withNotesSaved(this.#device(), vaultId)).batch(async (draft) => {
       for (const path of paths) {
         await draft.remove(path, { recursive: true });
       }
@@ -146,16 +146,7 @@ export class FileService {
     port: MessagePort,
     onReady: (size: number | undefined) => void,
   ): Promise<void> {
-    await sendDownload(await openDownload(await this.#withNotesSaved(vaultId), request), port, onReady);
-  }
-
-  /** Typing that cannot be saved is for its editor to report. */
-  async #withNotesSaved(id: string): Promise<Vault> {
-    const vault = await this.#vault(id);
-    await Notebook.of(vault)
-      .saveAll()
-      .catch(() => undefined);
-    return vault;
+    await sendDownload(await openDownload(await withNotesSaved(this.#device(), vaultId), request), port, onReady);
   }
 
   #vault(id: string): Promise<Vault> {

@@ -1,5 +1,6 @@
 import { type FeedItem, type NoticeKind, type Notices, NoticeWatch, readItems } from '../../activity/index.ts';
 import { coreOf, type Device, type FileVersion, type TrashEntry, type Vault } from '../../vault/index.ts';
+import { withNotesSaved } from './saved-notes.ts';
 
 /** The past of a vault, and the ways back to it. What changes something gives the version that `undo` takes. */
 export class HistoryService {
@@ -33,15 +34,15 @@ export class HistoryService {
   }
 
   async restore(vaultId: string, paths: readonly string[], version: string): Promise<string | undefined> {
-    return (await this.#vault(vaultId)).restore(paths, version);
+    return (await withNotesSaved(this.#device(), vaultId)).restore(paths, version);
   }
 
   async restoreVersion(vaultId: string, path: string, version: string): Promise<string | undefined> {
-    return (await this.#vault(vaultId)).restoreVersion(path, version);
+    return (await withNotesSaved(this.#device(), vaultId)).restoreVersion(path, version);
   }
 
   async undo(vaultId: string, version: string): Promise<string | undefined> {
-    return (await this.#vault(vaultId)).undo(version);
+    return (await withNotesSaved(this.#device(), vaultId)).undo(version);
   }
 
   /** The names that a restore gave to things whose own were taken. */

@@ -2,16 +2,10 @@ import * as v from 'valibot';
 import { hasCode } from '../../errors/index.ts';
 import { heightAbove } from '../../history/index.ts';
 import { MiB } from '../../limits/index.ts';
-import { type ClashChoice, planAdd } from '../../placing/index.ts';
+import { type Added, addPlaced, type ClashChoice } from '../../placing/index.ts';
 import { Mutex } from '../../tasks/index.ts';
-import {
-  type AddProgress,
-  type AddResult,
-  type Device,
-  internalsOf,
-  type NewEntry,
-  type Vault,
-} from '../../vault/index.ts';
+import { type AddProgress, type Device, internalsOf, type NewEntry, type Vault } from '../../vault/index.ts';
+import { withNotesSaved } from './saved-notes.ts';
 import { progressPace, type TaskList } from './task-list.ts';
 
 const NOTE = 'imports';
@@ -41,9 +35,8 @@ export interface ImportRequest {
   readonly choice?: ClashChoice | undefined;
 }
 
-export interface ImportOutcome extends Omit<AddResult, 'failed'> {
+export interface ImportOutcome extends Omit<Added, 'failed'> {
   readonly versions: readonly string[];
-  readonly skipped: number;
   readonly failed: { path: string; message: string }[];
 }
 
@@ -61,38 +54,36 @@ export class ImportService {
   add(request: ImportRequest, report: (progress: AddProgress) => void): Promise<ImportOutcome | { clashes: string[] }> {
     return this.#tasks.run(request.task, 'write', async (signal) => {
       const { task, paths, choice } = request;
-      const vault = await this.#device().openVault(request.vaultId);
+      const vault = await withNotesSaved(this.#device(), request.vaultId);
       const isEarlierTry = (other: UnfinishedImport): boolean => other.paths.some((path) => paths.includes(path));
       const resumesFrom = (await this.#read(vault)).find(isEarlierTry)?.height;
 
-      const plan = await planAdd(vault, request.entries, { choice: choice ?? 'skip', resumesFrom });
-      if (!choice && plan.clashes.length > 0) {
-        return { clashes: plan.clashes };
+      const height = resumesFrom ?? heightAbove((await internalsOf(vault).committer.latest()).heads) - 1;
+      const progress = paced(report);
+      let isLong = false;
+
+      const note = async (own: UnfinishedImport[]): Promise<unknown> =>
+        isLong && this.#change(vault, (all) => [...all.filter((other) => !isEarlierTry(other)), ...own]);
+
+      function beforeAdding({ entries }: { entries: readonly NewEntry[] }): Promise<unknown> {
+        const bytes = entries.reduce((sum, { content }) => sum + (content?.size ?? 0), 0);
+        isLong = resumesFrom !== undefined || entries.length >= LONG.entries || bytes >= LONG.bytes;
+        return note([{ task, paths, height, isKnown: false }]);
       }
 
-      const bytes = plan.entries.reduce((sum, { content }) => sum + (content?.size ?? 0), 0);
-      const note = (own: UnfinishedImport[]): Promise<void> =>
-        this.#change(vault, (all) => [...all.filter((other) => !isEarlierTry(other)), ...own]);
-      const isLong = resumesFrom !== undefined || plan.entries.length >= LONG.entries || bytes >= LONG.bytes;
-      const height = resumesFrom ?? heightAbove((await internalsOf(vault).committer.latest()).heads) - 1;
-      await (isLong && note([{ task, paths, height, isKnown: false }]));
+      const options = { choice, resumesFrom, signal, beforeAdding, onProgress: progress.note };
+      const result = await addPlaced(vault, request.entries, options).catch(async (error) => {
+        await (hasCode(error, 'CANCELLED') && note([{ task, paths, height, isKnown: true }]));
+        throw error;
+      });
 
-      const progress = paced(report);
-      const { failed, ...counts } = await vault
-        .addFiles(plan.entries, { signal, onProgress: progress.note })
-        .catch(async (error) => {
-          await (isLong && hasCode(error, 'CANCELLED') && note([{ task, paths, height, isKnown: true }]));
-          throw error;
-        });
+      await note([]);
+      if ('clashes' in result) {
+        return result;
+      }
 
-      await (isLong && note([]));
-      return {
-        ...counts,
-        unchanged: counts.unchanged + plan.alreadyIn,
-        versions: progress.versions(),
-        skipped: plan.skipped,
-        failed: failed.map(({ path, error }) => ({ path, message: error.message })),
-      };
+      const failed = result.failed.map(({ path, error }) => ({ path, message: error.message }));
+      return { ...result, failed, versions: progress.versions() };
     });
   }
 
@@ -124,13 +115,14 @@ export class ImportService {
 
 function paced(report: (progress: AddProgress) => void): { note: typeof report; versions(): readonly string[] } {
   const isDue = progressPace();
-  let versions: readonly string[] = [];
+  const versions = new Set<string>();
 
   return {
-    versions: () => versions,
+    versions: () => [...versions],
     note(progress) {
-      if (isDue() || progress.versions.length > versions.length) {
-        versions = progress.versions;
+      const latest = progress.versions.at(-1);
+      const isNews = latest !== undefined && versions.size < versions.add(latest).size;
+      if (isDue() || isNews) {
         report(progress);
       }
     },

@@ -12,6 +12,7 @@ import { isHostedAt, sendAccess, serverMirror } from '../../mirrors/index.ts';
 import { serveLink } from '../../sync/index.ts';
 import { coreOf, type Device, type Vault } from '../../vault/index.ts';
 import { portStream } from '../port-stream.ts';
+import { withNotesSaved } from './saved-notes.ts';
 
 /** A member's side of links. */
 export class LinkService {
@@ -26,11 +27,11 @@ export class LinkService {
   }
 
   async create(vaultId: string, path: string, options: LinkOptions): Promise<LinkInfo> {
-    return createLink(await this.#vault(vaultId), path, options);
+    return createLink(await withNotesSaved(this.#device(), vaultId), path, options);
   }
 
   async publish(vaultId: string, path: string, options: Parameters<typeof publish>[2]): Promise<LinkInfo> {
-    return publish(await this.#vault(vaultId), path, options);
+    return publish(await withNotesSaved(this.#device(), vaultId), path, options);
   }
 
   async revoke(vaultId: string, id: string): Promise<void> {

@@ -24,6 +24,7 @@ import { loadObject } from '../kept-objects.ts';
 import { sendDownload } from './download-source.ts';
 import { type MirrorInfo, type MirrorPlace, MirrorSet, mirrorAt } from './mirror-set.ts';
 import type { Bell } from './network-service.ts';
+import { withNotesSaved } from './saved-notes.ts';
 
 /** A vault's mirrors, its file, and how much of it this device keeps. */
 export class MirrorService {
@@ -132,6 +133,9 @@ export class MirrorService {
 
   /** Gives how many bytes had to be left out. */
   async exportFile(vaultId: string, port: MessagePort, onReady: (size: undefined) => void): Promise<number> {
+    // A mirror can export a vault that it cannot open.
+    await withNotesSaved(this.#device(), vaultId).catch(() => undefined);
+
     let missing = 0;
     const stream = await exportVault(this.#device(), vaultId, {
       onEnd: ({ missingBytes }) => (missing = missingBytes),
