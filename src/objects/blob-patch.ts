@@ -7,7 +7,7 @@ import { checkBlobLength } from './blob-writer.ts';
 import { isList, ListBuilder, readList } from './chunk-list.ts';
 import { findCut, MAX_CHUNK_BYTES } from './chunker.ts';
 import type { ObjectWriter } from './object-writer.ts';
-import { hashObject, type ObjectSource, ObjectType, type Piece } from './ref.ts';
+import { hashObject, isInline, type ObjectSource, ObjectType, type Piece } from './ref.ts';
 
 export interface BlobPatch {
   readonly offset: number;
@@ -116,7 +116,7 @@ export class PatchedBlob {
         if (start === position && this.#isUntouched(start, end) && builder.accepts(level)) {
           await builder.push(level, entry);
           position = end;
-        } else if (level > 0) {
+        } else if (level > 0 && !isInline(entry.ref)) {
           await visit(entry, start, level - 1);
         } else {
           await cutAnewUntil(end);

@@ -1,6 +1,6 @@
 import { lookAhead } from '../tasks/index.ts';
 import { isList, readList } from './chunk-list.ts';
-import type { ObjectSource, ObjectType, Ref } from './ref.ts';
+import { isInline, type ObjectSource, type ObjectType, type Ref } from './ref.ts';
 
 const CHUNKS_AHEAD = 8;
 
@@ -22,7 +22,7 @@ export async function* chunksOf(
     let offset = base;
     for (const entry of entries) {
       const overlaps = offset < end && offset + entry.ref.length > start;
-      if (overlaps && level === 0) {
+      if (overlaps && (level === 0 || isInline(entry.ref))) {
         yield { ref: entry.ref, offset };
       } else if (overlaps) {
         yield* below(entry.ref, offset, level - 1);

@@ -8,7 +8,7 @@ import { FINGERPRINT_BYTES, type KeyVault } from '../crypto/index.ts';
 import { present } from '../errors/index.ts';
 import { MAX_CHUNK_BYTES, MIN_CHUNK_BYTES } from './chunker.ts';
 import type { Chunk, CutJob, CutResult } from './pipeline.ts';
-import { hashObject, type ObjectSource, ObjectType, type Piece, type Ref, readRef, writeRef } from './ref.ts';
+import { hashObject, isInline, type ObjectSource, ObjectType, type Piece, type Ref, readRef, writeRef } from './ref.ts';
 
 const LEAST_ENTRIES = 16;
 const MOST_ENTRIES = 512;
@@ -17,7 +17,7 @@ const BOUNDARY_MASK = 63;
 const MOST_LEVELS = 16;
 
 export interface ChunkList {
-  /** The entries of level 0 are chunks, and those of any other are lists of the level below. */
+  /** The entries of level 0 are chunks, and those of any other are lists of the level below, or an inline chunk. */
   readonly level: number;
   readonly entries: Piece[];
 }
@@ -101,6 +101,12 @@ export class ListBuilder {
 
   async #close(level: number): Promise<void> {
     const entries = present(this.#levels[level]).splice(0);
+    const [first] = entries;
+    // Only a blob's last chunk can be this short. A list of it alone would have the length of an inline ref.
+    if (first && isInline(first.ref)) {
+      return this.push(level + 1, first);
+    }
+
     const list = new ByteWriter().byte(level);
     for (const { ref, fingerprint } of entries) {
       writeRef(list, ref).bytes(fingerprint);

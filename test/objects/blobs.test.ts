@@ -48,6 +48,32 @@ describe('blobs', () => {
     }
   });
 
+  it('hold a last chunk of a few bytes that comes just after the end of a list', async () => {
+    const writer = writerFor((await newVault()).replica);
+    const source = noise(96 * MiB, 'tail');
+    const [firstList] = (await readList(writer, (await writeBlob(writer, CHUNK, [source])).ref)).entries;
+    const end = firstList.ref.length;
+
+    const patched = async (piece, offset, bytes) => {
+      const blob = new PatchedBlob(writer, piece);
+      blob.write({ offset, bytes });
+      return blob.store(writer);
+    };
+
+    for (const tail of [1, 32, 33]) {
+      const piece = await writeBlob(writer, CHUNK, [source.subarray(0, end + tail)]);
+      expect((await readList(writer, piece.ref)).entries.map(({ ref }) => ref.length)).toEqual([end, tail]);
+      expect(concat(await collect(readBlob(writer, CHUNK, piece.ref, end - 9)))).toEqual(
+        source.slice(end - 9, end + tail),
+      );
+
+      expect(await patched(piece, 0, source.slice(0, 1))).toEqual(piece);
+      expect(await patched(piece, end + tail, source.slice(end + tail, end + 40))).toEqual(
+        await writeBlob(writer, CHUNK, [source.subarray(0, end + 40)]),
+      );
+    }
+  });
+
   it('store patches as the very objects that writing afresh would give', async () => {
     const writer = writerFor((await newVault()).replica);
     const offset = fc.oneof(fc.nat(40), fc.nat(40_000), fc.nat(1_500_000), fc.constantFrom(32_768, 524_288));
