@@ -115,6 +115,7 @@ function peakWhileZipping(bytes) {
     await profile.close();
     await profile.launch(url);
     await profile.unlock();
+    await expect(profile.names).toHaveText(['folder']);
 
     let peak = 0;
     const sampling = setInterval(() => (peak = Math.max(peak, browserMemory())), 500);
@@ -134,7 +135,7 @@ export const zipMemory = {
   target: 1.25,
   measure: () =>
     alternate(
-      1,
+      3,
       () => peakWhileZipping(4.5 * GIB),
       () => peakWhileZipping(GIB),
     ),

@@ -5,8 +5,21 @@ import { scroll, zipMemory } from './app.ts';
 import { importTree } from './import-tree.ts';
 import { joinHeads, moveFolder } from './merging.ts';
 import { signalling } from './signalling.ts';
+import { triblesAdd, triblesJoin, triblesLoad, triblesMemory, triblesRange } from './tribles.ts';
 
-const ROWS = [importTree, joinHeads, moveFolder, signalling, scroll, zipMemory];
+const ROWS = [
+  importTree,
+  joinHeads,
+  moveFolder,
+  signalling,
+  scroll,
+  zipMemory,
+  triblesLoad,
+  triblesJoin,
+  triblesRange,
+  triblesMemory,
+  triblesAdd,
+];
 
 const { values: options, positionals: names } = parseArgs({
   options: { json: { type: 'boolean' } },

@@ -13,3 +13,13 @@ export async function alternate(rounds, measureOurs, measureTheirs) {
 
   return { ours: median(samples.ours), theirs: median(samples.theirs), samples };
 }
+
+/** The milliseconds that `work` takes. Its result is checked once the clock has stopped. */
+export async function timed(work, check) {
+  const start = performance.now();
+  const result = await work();
+  const milliseconds = performance.now() - start;
+
+  check(result);
+  return milliseconds;
+}

@@ -2,7 +2,7 @@ import './build.mjs';
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { ensureProgram, isolated, prepareMachine } from './machine.mjs';
-import { attempt, QUIETLY, ROOT, run } from './project.mjs';
+import { attempt, install, QUIETLY, ROOT, run } from './project.mjs';
 
 const INPUTS = join(ROOT, '.cache/bench');
 const PACKAGE = 'golang-1.19-src';
@@ -36,5 +36,6 @@ async function sourceTree() {
 
 await prepareMachine();
 await ensureProgram('unzip');
+await install('bench');
 const env = { ...process.env, HOLDFAST_TREE: process.env.HOLDFAST_TREE ?? (await sourceTree()) };
 await run(...isolated(process.execPath, ['--import', 'tsx', 'bench/index.ts', ...process.argv.slice(2)]), { env });

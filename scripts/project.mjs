@@ -59,9 +59,9 @@ export async function unlessFresh(stamp, inputs, work) {
 /** Progress goes to standard error, which leaves standard output to the command that was asked for. */
 export const QUIETLY = { stdio: ['ignore', 2, 2] };
 
-export function install() {
-  return unlessFresh('node_modules/.installed', ['package-lock.json'], () =>
-    run('npm', ['ci', '--include=dev'], QUIETLY),
+export function install(folder = '.') {
+  return unlessFresh(join(folder, 'node_modules/.installed'), [join(folder, 'package-lock.json')], () =>
+    run('npm', ['ci', '--include=dev'], { ...QUIETLY, cwd: join(ROOT, folder) }),
   );
 }
 

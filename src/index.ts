@@ -1,5 +1,7 @@
 /** The `holdfast` entry point. What is exported here is kept in every later release. */
 
+import './search/index.ts';
+
 export type { Role, Standing } from './access/index.ts';
 export { type ErrorCode, HoldfastError } from './errors/index.ts';
 export {
@@ -41,6 +43,9 @@ export {
   Device,
   type Draft,
   type Entry,
+  type Facts,
+  type Field,
+  type FieldValue,
   type FileContent,
   type FileHandle,
   type FileVersion,
@@ -54,6 +59,9 @@ export {
   type RecoveryOptions,
   type Resolution,
   type Resolver,
+  type SearchOptions,
+  type SearchResult,
+  type Snippet,
   type TaskOptions,
   type TrashEntry,
   type Vault,

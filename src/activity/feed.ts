@@ -3,7 +3,7 @@ import type { Op, Vault, Version } from '../vault/index.ts';
 const MOST_DEEDS = 50;
 
 /** An op, with those that it stands for. */
-export interface Deed extends Pick<Op, 'op' | 'path' | 'from' | 'kind'> {
+export interface Deed extends Pick<Op, 'op' | 'path' | 'from' | 'label' | 'kind'> {
   /** For a new folder, the files that came in it. */
   files: number;
 }
@@ -55,9 +55,9 @@ function deedsOf(ops: readonly Op[]): Deed[] {
   const newFolders = new Map<string, Deed>();
   const restored = new Set(ops.filter(({ op }) => op === 'restore').map(({ node }) => node));
 
-  for (const { op, path, from, kind, node } of ops) {
+  for (const { op, path, from, label, kind, node } of ops) {
     const outer = op === 'add' || op === 'mkdir' ? newFolders.get(path.slice(0, path.lastIndexOf('/'))) : undefined;
-    const deed = outer ?? { op: op === 'mkdir' ? 'add' : op, path, from, kind, files: 0 };
+    const deed = outer ?? { op: op === 'mkdir' ? 'add' : op, path, from, label, kind, files: 0 };
 
     if (op === 'mkdir') {
       newFolders.set(path, deed);

@@ -62,8 +62,19 @@ export function formatClock(milliseconds: number): string {
   return clocks.format(milliseconds);
 }
 
-/** Marks that reorder text are isolated, so a name cannot garble the sentence around it. */
-export function quoted(name: string): string {
+/** Shows the marks that turn text round, with which `inv‹mark›fdp.exe` would read as a PDF. It keeps the length. */
+export function undisguised(name: string): string {
+  return name.replace(/[\u202a-\u202e\u2066-\u2069]/g, '\ufffd');
+}
+
+/** The library's errors quote whole paths, for programmers. */
+export function forPeople(message: string): string {
+  return message.replace(/"\/(?:[^"]*\/)?([^"/]+)"/g, (_, name: string) => quoted(name));
+}
+
+/** It is isolated, so a name cannot garble the sentence around it. */
+export function quoted(given: string): string {
+  const name = undisguised(given);
   const characters = [...name];
   const shown = characters.length > 60 ? `${characters.slice(0, 40).join('')}…${characters.slice(-15).join('')}` : name;
   return `“\u2068${shown}\u2069”`;

@@ -44,3 +44,9 @@ export function checkedName(typed: string): string {
 
   return name;
 }
+
+/** A search may list a folder and what is in it. What is done to the folder is then done to that too. */
+export function outermost(items: readonly { readonly path: string }[]): string[] {
+  const paths = new Set(items.map(({ path }) => path));
+  return [...paths].filter((path) => !trail(parentPath(path)).some((above) => paths.has(above)));
+}

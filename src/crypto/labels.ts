@@ -49,6 +49,8 @@ export type Label =
   | 'entity tag'
   | 'note origin'
   | 'derived salt'
+  | 'search entity'
+  | 'search word'
   // Signatures
   | 'public keys'
   | 'card'

@@ -14,7 +14,7 @@ import {
 } from '../objects/index.ts';
 
 export interface Op {
-  /** `add`, `adopt`, `edit`, `merge`, `mkdir`, `move`, `remove`, `resolve`, `restore` or `set`. Readers pass over kinds that they do not know. */
+  /** One of those in docs/format.md. Readers pass over kinds that they do not know. */
   readonly op: string;
   readonly node: ByteString;
   readonly path: string;
@@ -23,6 +23,8 @@ export interface Op {
   readonly from?: string | undefined;
   /** The node whose history this one continues, where one side of a conflict became a file of its own. */
   readonly origin?: ByteString | undefined;
+  /** The name of a tag or a field. */
+  readonly label?: string | undefined;
 }
 
 const nodeSchema = v.pipe(fixedBytes(16), v.transform(toByteString));
@@ -35,18 +37,20 @@ const opsSchema = v.array(
     folder: v.optional(v.boolean(), false),
     from: v.optional(v.string()),
     origin: v.optional(nodeSchema),
+    label: v.optional(v.string()),
   }),
 );
 
 export async function writeOps(writer: ObjectWriter, ops: readonly Op[]): Promise<Ref> {
   const bytes = encodeCbor(
-    ops.map(({ op, node, path, isFolder, from, origin }) => ({
+    ops.map(({ op, node, path, isFolder, from, origin, label }) => ({
       op,
       node: fromByteString(node),
       path,
       ...(isFolder && { folder: true }),
       ...(from !== undefined && { from }),
       ...(origin !== undefined && { origin: fromByteString(origin) }),
+      ...(label !== undefined && { label }),
     })),
   );
 

@@ -12,8 +12,18 @@ export const LIMITS = {
   fileBytes: 256 * GiB,
   /** What `readFile` returns in one array. Larger files are streamed. */
   readBytes: 2 * GiB - 1,
-  /** Characters in a device's or a vault's name. */
+  /** Characters in the name of a device, a vault, a tag or a field. */
   labelLength: 100,
+  /** Characters in a field's text, and the tags and fields of one item. */
+  fieldLength: 1000,
+  facts: 200,
+  /** Characters in a search, and how deep its brackets and negations go. */
+  queryLength: 2000,
+  queryDepth: 32,
+  savedSearches: 100,
+  /** How much of a text is searched, and the index of all the texts of one vault. */
+  searchedBytes: 4 * MiB,
+  textIndexBytes: 256 * MiB,
   messageLength: 64 * KiB,
   /** A text that is merged, and the lines added and removed in it on one side. */
   mergeBytes: 8 * MiB,

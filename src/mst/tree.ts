@@ -45,8 +45,9 @@ export class Tree<Value, Link> {
     }
   }
 
-  async *entries(prefix: ByteString = ''): AsyncGenerator<[ByteString, Value]> {
-    const cursor = new Cursor(this.store, await this.store.root(this.root), prefix);
+  /** Those whose keys have the prefix, from the first that is not less than `from`. */
+  async *entries(prefix: ByteString = '', from = prefix): AsyncGenerator<[ByteString, Value]> {
+    const cursor = new Cursor(this.store, await this.store.root(this.root), from);
 
     for (let item = cursor.peek(); item; item = cursor.peek()) {
       if (item.kind === 'subtree') {

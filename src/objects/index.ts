@@ -4,6 +4,7 @@ export { AddressTable, type Location } from './address-table.ts';
 export { PatchedBlob } from './blob-patch.ts';
 export { chunksOf, readBlob, readWholeBlob } from './blob-reader.ts';
 export { checkBlobLength, SMALL_BLOB_BYTES, writeBlob, writeSmallBlobs } from './blob-writer.ts';
+export { compress, decompress } from './compression.ts';
 export type { DerivedObjects } from './derived-objects.ts';
 export { Downloads, type Supplier, type Want } from './downloads.ts';
 export { ObjectStore } from './object-store.ts';

@@ -29,6 +29,8 @@ export class ObjectStore implements ObjectSource {
   readonly packs: PackStore;
   readonly keys: KeyVault;
   readonly derived: DerivedObjects;
+  /** By `performance.now`, when anything but `local` last read, wrote or received. Background work gives way to that. */
+  lastUse = Number.NEGATIVE_INFINITY;
 
   readonly #table = new AddressTable();
   readonly #listed: Listed[] = [];
@@ -44,6 +46,7 @@ export class ObjectStore implements ObjectSource {
     this.derived = new DerivedObjects(keys);
 
     packs.changes.add((pack) => {
+      this.lastUse = performance.now();
       if (packs.isHeld(pack)) {
         this.#retry(pack);
       }
@@ -72,6 +75,7 @@ export class ObjectStore implements ObjectSource {
 
   /** Waits for a pack that is missing or damaged, for as long as a peer may supply it. */
   async read(ref: Ref, type: ObjectType): Promise<Uint8Array> {
+    this.lastUse = performance.now();
     const plaintext = await this.#tryRead(ref, type);
     if (plaintext) {
       return plaintext;

@@ -119,6 +119,7 @@ export class ObjectWriter implements ObjectSource {
 
   async #put(type: ObjectType, objects: readonly (Chunk & { length: number })[], pipeline: Pipeline): Promise<Ref[]> {
     await this.#packs.ready();
+    this.#store.lastUse = performance.now();
 
     // Tree nodes and ops carry their commit's stamp or ids, so looking for them would load every index for nothing.
     const mayExist = type !== ObjectType.treeNode && type !== ObjectType.opsChunk;

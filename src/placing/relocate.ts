@@ -1,7 +1,16 @@
 /** Moves or copies items into a folder, in one version. */
 
+import { collect } from '../tasks/index.ts';
 import { formatPath, type Item, parsePath } from '../tree/index.ts';
-import { type Draft, type Entry, internalsOf, type Vault } from '../vault/index.ts';
+import {
+  type Draft,
+  describeFacts,
+  type Entry,
+  type Facts,
+  internalsOf,
+  readFacts,
+  type Vault,
+} from '../vault/index.ts';
 import { type ClashChoice, otherNames } from './clash.ts';
 
 export interface Relocation {
@@ -108,17 +117,28 @@ async function copyAcross(source: Vault, from: string, draft: Draft, to: string)
   const { view } = await internalsOf(source).committer.latest();
   const [names, top] = [parsePath(from), await view.require(parsePath(from))];
 
-  async function copy({ value }: Item, below: readonly string[]): Promise<void> {
+  async function copy({ value }: Item, below: readonly string[], { starred, tags, fields }: Facts): Promise<void> {
     const path = formatPath([...parsePath(to), ...below]);
     const stream = value && (await source.open(formatPath([...names, ...below]))).stream();
     await (stream
       ? draft.writeFile(path, stream, { mtime: value.content.mtime, mode: value.content.mode })
       : draft.mkdir(path));
+
+    await Promise.all([
+      starred && draft.star(path),
+      ...tags.map((tag) => draft.tag(path, tag)),
+      ...fields.map(({ name, values: [first = null] }) => draft.setField(path, name, first)),
+    ]);
   }
 
-  await copy(top, []);
-  for await (const { item, names: below } of view.walk(top, [])) {
-    await copy(item, below);
+  const all = [{ item: top, names: [] }, ...(await collect(view.walk(top, [])))];
+  const facts = await readFacts(
+    view,
+    all.map(({ item }) => item),
+  );
+
+  for (const [index, { item, names: below }] of all.entries()) {
+    await copy(item, below, describeFacts(facts[index] ?? []));
   }
 }
 

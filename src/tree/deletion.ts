@@ -4,7 +4,7 @@ import { present } from '../errors/index.ts';
 import { changedNodes } from './changed-nodes.ts';
 import { contentId } from './content.ts';
 import type { FileTree } from './file-tree.ts';
-import { mainId } from './item-edits.ts';
+import { inheritFacts, mainId } from './item-edits.ts';
 import type { NodeId } from './layout.ts';
 import { formatPath } from './names.ts';
 import type { NodeEditor } from './node-editor.ts';
@@ -147,6 +147,7 @@ async function undeleteSide(editor: NodeEditor, before: View, item: Item): Promi
   const name = (await freeRestoredName(editor.view, folder.item, item.name)) ?? present(item.parts[0]).node.place.name;
   const node = editor.create(newPlace(parent, name, undefined), present(item.value).bytes);
 
+  inheritFacts(editor, item, node, before.tree);
   editor.edits.push({ op: 'restore', node, path: formatPath([...folder.names, name]), isFolder: false });
   await editor.flush();
 }

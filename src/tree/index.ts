@@ -13,9 +13,11 @@ export {
   noteOf,
 } from './content.ts';
 export { type Deleted, Deletion } from './deletion.ts';
+export { restoreFacts, undoFacts, writeFact } from './fact-edits.ts';
+export { type Fact, type FactKind, factOfKey, factsOf, isDay, STAR, topicOf } from './facts.ts';
 export { type ContentValue, FileTree, type TreeStore, treeStore } from './file-tree.ts';
 export { join } from './join.ts';
-export { type NodeId, ROOT } from './layout.ts';
+export { type NodeId, nodeOfKey, ROOT } from './layout.ts';
 export { checkNewPath, formatPath, isValidName, parsePath } from './names.ts';
 export { NodeEditor } from './node-editor.ts';
 export { checkWritable, isRefusal, requireFile, requireFolder } from './path-checks.ts';

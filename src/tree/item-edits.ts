@@ -3,7 +3,7 @@
 import { present } from '../errors/index.ts';
 import { withoutMarker } from './conflict-name.ts';
 import { contentId } from './content.ts';
-import type { FileNode } from './file-tree.ts';
+import type { FileNode, FileTree } from './file-tree.ts';
 import type { NodeId } from './layout.ts';
 import { formatPath, isValidName } from './names.ts';
 import type { NodeEditor } from './node-editor.ts';
@@ -45,11 +45,16 @@ export function moveItem(
     }
   }
 
-  if (moved !== undefined) {
-    return { node: moved };
-  }
+  const node = moved ?? editor.create(newPlace(parent, name, undefined), present(item.value).bytes);
+  inheritFacts(editor, { parts: item.parts.filter((part) => otherValues(part).length > 0) }, node);
+  return moved === undefined ? { node, origin: mainId(item) } : { node };
+}
 
-  return { node: editor.create(newPlace(parent, name, undefined), present(item.value).bytes), origin: mainId(item) };
+/** For a node that stands for the item from now on, or for a copy of it. */
+export function inheritFacts(editor: NodeEditor, { parts }: Pick<Item, 'parts'>, heir: NodeId, tree?: FileTree): void {
+  for (const { node } of parts) {
+    editor.inherit(node.id, heir, tree);
+  }
 }
 
 export async function deleteItem(editor: NodeEditor, item: Pick<Item, 'parts'>): Promise<void> {

@@ -3,6 +3,7 @@
  *
  *   n ‖ node ‖ p                       the node's place register
  *   n ‖ node ‖ c                       its content register
+ *   f ‖ node ‖ fact                    a fact's register, whose values are empty
  *   s ‖ name                           a setting's register
  *   d ‖ parent ‖ name in NFC ‖ 0 ‖ node   the index, with empty values; it follows from the places
  *
@@ -29,6 +30,10 @@ export function contentKey(node: NodeId): ByteString {
 export function nodeOfKey(key: ByteString): NodeId | undefined {
   const node = key.slice(1, 1 + NODE_ID_BYTES);
   return node.length === NODE_ID_BYTES && (key === placeKey(node) || key === contentKey(node)) ? node : undefined;
+}
+
+export function factPrefix(node: NodeId): ByteString {
+  return `f${node}`;
 }
 
 export function settingKey(name: string): ByteString {

@@ -1,4 +1,5 @@
 import { type ByteString, NO_BYTES, randomBytes, toByteString, utf8 } from '../bytes/index.ts';
+import { type Fact, factKey, factsOf } from './facts.ts';
 import type { FileNode, FileTree } from './file-tree.ts';
 import { contentKey, indexKey, type NodeId, placeKey, ROOT, settingKey } from './layout.ts';
 import { encodePlace, type Place } from './place.ts';
@@ -7,12 +8,28 @@ import { type Labeller, View } from './view.ts';
 
 /** One line of the commit's ops log. */
 export interface Edit {
-  readonly op: 'add' | 'adopt' | 'edit' | 'merge' | 'mkdir' | 'move' | 'remove' | 'resolve' | 'restore' | 'set';
+  readonly op:
+    | 'add'
+    | 'adopt'
+    | 'edit'
+    | 'merge'
+    | 'mkdir'
+    | 'move'
+    | 'remove'
+    | 'resolve'
+    | 'restore'
+    | 'set'
+    | 'tag'
+    | 'untag'
+    | 'star'
+    | 'unstar'
+    | 'field';
   readonly node: NodeId;
   readonly path: string;
   readonly isFolder: boolean;
   readonly from?: string;
   readonly origin?: NodeId;
+  readonly label?: string | undefined;
 }
 
 /** Writes the registers of one commit, and keeps the index in step. Writes show in `view` after `flush`. */
@@ -23,6 +40,7 @@ export class NodeEditor {
   /** Shared by the commit's new nodes, so that they lie together in the tree. */
   readonly #idPrefix = toByteString(randomBytes(12));
   readonly #staged = new Map<ByteString, Uint8Array | undefined>();
+  readonly #heirs: { from: NodeId; to: NodeId; tree: FileTree }[] = [];
   #view: View;
   #idCount = 0;
 
@@ -40,6 +58,7 @@ export class NodeEditor {
   }
 
   async flush(): Promise<void> {
+    await this.#passOnFacts();
     this.#view = new View(await this.#view.tree.with(this.#staged), this.#view.labeller);
     this.#staged.clear();
   }
@@ -56,6 +75,7 @@ export class NodeEditor {
     } catch (error) {
       this.#view = view;
       this.#staged.clear();
+      this.#heirs.length = 0;
       this.edits.length = editCount;
       throw error;
     }
@@ -91,6 +111,17 @@ export class NodeEditor {
     this.#staged.set(contentKey(node.id), undefined);
   }
 
+  setFact(node: NodeId, fact: Fact, isSet: boolean): void {
+    this.#staged.set(factKey(node, fact), isSet ? encodeRegister([{ ...this.#stamp, bytes: NO_BYTES }]) : undefined);
+  }
+
+  /** Gives a node the facts that another has in `tree`. */
+  inherit(from: NodeId, to: NodeId, tree = this.#view.tree): void {
+    if (from !== to) {
+      this.#heirs.push({ from, to, tree });
+    }
+  }
+
   set(name: string, value: string): void {
     this.#staged.set(settingKey(name), encodeRegister([{ ...this.#stamp, bytes: utf8(value) }]));
     this.edits.push({ op: 'set', node: ROOT, path: name, isFolder: false });
@@ -99,6 +130,24 @@ export class NodeEditor {
   /** Changes no register: the held commits come in as parents. */
   adopt(): void {
     this.edits.push({ op: 'adopt', node: ROOT, path: '/', isFolder: true });
+  }
+
+  async #passOnFacts(): Promise<void> {
+    const heirs = this.#heirs.splice(0);
+
+    for (const tree of new Set(heirs.map((heir) => heir.tree))) {
+      const ofTree = heirs.filter((heir) => heir.tree === tree);
+      const facts = await factsOf(
+        tree,
+        ofTree.map(({ from }) => from),
+      );
+
+      for (const { from, to } of ofTree) {
+        for (const fact of facts.get(from) ?? []) {
+          this.setFact(to, fact, true);
+        }
+      }
+    }
   }
 
   #writePlace(id: NodeId, place: Place): void {

@@ -2,7 +2,7 @@ import { sameBytes } from '../bytes/index.ts';
 import { HoldfastError, present } from '../errors/index.ts';
 import type { Piece } from '../objects/index.ts';
 import { encodeContent, FILE_MODE, isSymlink } from './content.ts';
-import { deleteItem, keepingOtherNames, mainId, moveItem, settleUnder, writeItem } from './item-edits.ts';
+import { deleteItem, inheritFacts, keepingOtherNames, mainId, moveItem, settleUnder, writeItem } from './item-edits.ts';
 import type { NodeId } from './layout.ts';
 import { checkNewPath, formatPath } from './names.ts';
 import type { NodeEditor } from './node-editor.ts';
@@ -139,6 +139,7 @@ export class PathEditor {
       const place = newPlace(present(parents[depth]), present(names.at(-1)), item.value ? undefined : this.#now());
       const node: NodeId = this.#editor.create(place, item.value?.bytes);
 
+      inheritFacts(this.#editor, item, node);
       parents[depth + 1] = node;
       this.#editor.edits.push({
         op: item.value ? 'add' : 'mkdir',

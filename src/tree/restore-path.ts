@@ -187,7 +187,14 @@ class PathRestore {
   async #create({ node }: Part, parent: NodeId, name: string, content: Uint8Array | undefined): Promise<NodeId> {
     const isFree = !this.#used.has(node.id) && !(await this.#editor.view.tree.node(node.id));
     this.#used.add(node.id);
-    return this.#editor.create(newPlace(parent, name, node.place.folderTime), content, isFree ? node.id : undefined);
+
+    const id = this.#editor.create(
+      newPlace(parent, name, node.place.folderTime),
+      content,
+      isFree ? node.id : undefined,
+    );
+    this.#editor.inherit(node.id, id, this.#old.tree);
+    return id;
   }
 
   /** What was moved in from elsewhere goes back there as it is now. The rest is newer, and goes to the trash. */

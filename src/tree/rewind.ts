@@ -8,7 +8,7 @@ import { present } from '../errors/index.ts';
 import { withMarker } from './conflict-name.ts';
 import { contentId } from './content.ts';
 import type { FileNode, FileTree } from './file-tree.ts';
-import { moveItem } from './item-edits.ts';
+import { inheritFacts, moveItem } from './item-edits.ts';
 import type { NodeId } from './layout.ts';
 import { formatPath, isValidName } from './names.ts';
 import type { Edit, NodeEditor } from './node-editor.ts';
@@ -163,11 +163,9 @@ class Rewind {
 
     if ((await this.#twinsOf(origin, side)).length === 0) {
       const name = (await freeRestoredName(view, folder, side.name)) ?? place.name;
-      this.#logged.push({
-        op: 'restore',
-        node: this.#editor.create(newPlace(place.parent, name, undefined), value.bytes),
-        origin,
-      });
+      const node = this.#editor.create(newPlace(place.parent, name, undefined), value.bytes);
+      inheritFacts(this.#editor, side, node, this.#old.tree);
+      this.#logged.push({ op: 'restore', node, origin });
       await this.#editor.flush();
     }
   }

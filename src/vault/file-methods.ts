@@ -1,10 +1,11 @@
 import { HoldfastError } from '../errors/index.ts';
 import { ObjectType, type ObjectWriter, writeBlob } from '../objects/index.ts';
 import { throwIfCancelled } from '../tasks/index.ts';
-import { checkWritable, type NewFile, parsePath, type View } from '../tree/index.ts';
+import { checkWritable, type Fact, type NewFile, parsePath, STAR, type View, writeFact } from '../tree/index.ts';
 import { CallOrder } from './call-order.ts';
 import type { Editors } from './change.ts';
 import { checkTime, contentSource, type FileContent } from './content-source.ts';
+import { type FieldValue, fieldFact, tagFact } from './facts.ts';
 import { FileReader, type ReadSource, type TaskOptions } from './file-reader.ts';
 
 export interface WriteOptions extends TaskOptions {
@@ -88,6 +89,30 @@ export class FileMethods extends FileReader {
   async remove(path: string, { recursive = false }: { recursive?: boolean } = {}): Promise<void> {
     const names = parsePath(path);
     await this.#edit([names], ({ paths }) => paths.remove(names, recursive));
+  }
+
+  /** Like the next three, it takes one path or many, and follows each item through moves. Case is not significant. */
+  async tag(paths: string | readonly string[], tag: string): Promise<void> {
+    await this.#writeFact(paths, tagFact(tag), true);
+  }
+
+  async untag(paths: string | readonly string[], tag: string): Promise<void> {
+    await this.#writeFact(paths, tagFact(tag), false);
+  }
+
+  async star(paths: string | readonly string[], isStarred = true): Promise<void> {
+    await this.#writeFact(paths, STAR, isStarred);
+  }
+
+  /** Null removes the field. */
+  async setField(paths: string | readonly string[], name: string, value: FieldValue | null): Promise<void> {
+    await this.#writeFact(paths, fieldFact(name, value), value !== null);
+  }
+
+  #writeFact(paths: string | readonly string[], fact: Fact, isSet: boolean): Promise<void> {
+    const all = [paths].flat().map(parsePath);
+    // Comparing long lists of paths would cost more than waiting for every earlier call.
+    return this.#edit(all.length > 1 ? [[]] : all, ({ nodes }) => writeFact(nodes, all, fact, isSet));
   }
 
   #edit(paths: readonly (readonly string[])[], action: (editors: Editors) => Promise<void>): Promise<void> {

@@ -3,6 +3,7 @@ import { LIMITS } from '../limits/index.ts';
 import { type ObjectSource, ObjectType, readWholeBlob } from '../objects/index.ts';
 import { throwIfCancelled, unlessCancelled } from '../tasks/index.ts';
 import { formatPath, type Item, isSymlink, parsePath, requireFile, requireFolder, type View } from '../tree/index.ts';
+import { describeFacts, type Facts, readFacts } from './facts.ts';
 
 export interface Entry {
   readonly name: string;
@@ -76,6 +77,12 @@ export class FileReader {
 
   async stat(path: string, { at }: AtOptions = {}): Promise<Entry> {
     return entryOf(await this.#source.find(parsePath(path), at));
+  }
+
+  /** Its star, its tags and its fields. */
+  async facts(path: string, { at }: AtOptions = {}): Promise<Facts> {
+    const view = await this.#source.view(at);
+    return describeFacts((await readFacts(view, [await view.require(parsePath(path))])).flat());
   }
 
   async exists(path: string, { at }: AtOptions = {}): Promise<boolean> {

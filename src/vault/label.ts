@@ -1,8 +1,8 @@
 import { HoldfastError } from '../errors/index.ts';
 import { LIMITS } from '../limits/index.ts';
 
-/** Checks the name of a device or a vault, and gives it without the space around it. */
-export function checkLabel(name: string, owner: 'device' | 'vault'): string {
+/** Checks the name of a device, a vault, a tag or a field, and gives it without the space around it. */
+export function checkLabel(name: string, owner: 'device' | 'vault' | 'tag' | 'field'): string {
   const trimmed = typeof name === 'string' ? name.trim() : '';
   if (trimmed === '' || !trimmed.isWellFormed() || /\p{Cc}/u.test(trimmed)) {
     throw new HoldfastError('INVALID_NAME', `Give the ${owner} a name, as one line of text.`);

@@ -15,7 +15,7 @@ export const ROWS_BY_VAULT = [VAULTS_TABLE, MEETINGS_TABLE];
 
 export function tablesOf(
   vaultId: string,
-): Record<'access' | 'manifests' | 'peers' | 'notes' | 'drafts' | 'thumbnails' | 'thumbnailLists', string> {
+): Record<'access' | 'manifests' | 'peers' | 'notes' | 'drafts' | 'thumbnails' | 'thumbnailLists' | 'words', string> {
   return {
     access: `access-${vaultId}`,
     manifests: `manifests-${vaultId}`,
@@ -24,6 +24,7 @@ export function tablesOf(
     drafts: `drafts-${vaultId}`,
     thumbnails: `thumbnails-${vaultId}`,
     thumbnailLists: `thumbnail-lists-${vaultId}`,
+    words: `words-${vaultId}`,
   };
 }
 

@@ -2,12 +2,26 @@
 
 import { sameBytes } from '../bytes/index.ts';
 import { HoldfastError } from '../errors/index.ts';
-import { formatPath, planRestore, planUndo, restorePath, rewind } from '../tree/index.ts';
+import { formatPath, planRestore, planUndo, restoreFacts, restorePath, rewind, undoFacts } from '../tree/index.ts';
 import type { Editors, VaultContext } from './change.ts';
 import { pastContents } from './file-history.ts';
 
-/** Makes the file or folder at a path as it was in a version. */
+/** Makes the files or folders at these paths as they were in a version, with their facts. */
 export async function restore(
+  context: VaultContext,
+  editors: Editors,
+  paths: readonly (readonly string[])[],
+  version: string,
+): Promise<void> {
+  for (const names of paths) {
+    await restoreOne(context, editors, names, version);
+    await editors.nodes.flush();
+  }
+
+  await restoreFacts(editors.nodes, (await context.snapshots.at(version)).view.tree, paths);
+}
+
+async function restoreOne(
   context: VaultContext,
   editors: Editors,
   names: readonly string[],
@@ -54,4 +68,5 @@ export async function undo({ snapshots, replica }: VaultContext, { nodes }: Edit
   const before = (await snapshots.of(commit.parents)).view;
 
   await rewind(nodes, before, await planUndo(before.tree, after, nodes.view.tree));
+  await undoFacts(nodes, before.tree, after);
 }

@@ -21,6 +21,7 @@ import { type FreedSpace, OnDemand } from './on-demand.ts';
 import { readSource } from './read-source.ts';
 import { OpenConflict, type Resolver } from './resolve.ts';
 import { restore, restoreVersion, undo } from './restore.ts';
+import { type SearchOptions, type SearchResult, search } from './searcher.ts';
 import { Trash, type TrashEntry } from './trash.ts';
 import { type Verdict, Verification } from './verify.ts';
 import { commonAncestor, listHeld, listVersions, type Op, opsOf, opsSince, type Version } from './versions.ts';
@@ -148,10 +149,7 @@ export class Vault extends FileMethods {
   restore(paths: string | readonly string[], version: string): Promise<string | undefined> {
     return this.#commit(async (editors) => {
       refuseHeld(this.#context.replica, version);
-      for (const path of [paths].flat()) {
-        await restore(this.#context, editors, parsePath(path), version);
-        await editors.nodes.flush();
-      }
+      await restore(this.#context, editors, [paths].flat().map(parsePath), version);
     });
   }
 
@@ -166,6 +164,11 @@ export class Vault extends FileMethods {
       refuseHeld(this.#context.replica, version);
       return undo(this.#context, editors, version);
     });
+  }
+
+  /** Finds files and folders by name, by the words in them, and by filters. It first brings its indexes up to date. */
+  search(text: string, options: SearchOptions = {}): Promise<SearchResult[]> {
+    return search(this, text, options);
   }
 
   /** The versions that the vault shows: one, or several after devices have worked apart. */

@@ -23,12 +23,14 @@ export interface Version {
 }
 
 export interface Op {
-  /** `add`, `adopt`, `edit`, `mkdir`, `move`, `remove`, `resolve`, `restore` or `set`. Later releases may add kinds. */
+  /** Such as `add`, `edit`, `move`, `remove` or `tag`. Later releases may add kinds. */
   readonly op: string;
   /** At the time. For `set`, the setting's name. */
   readonly path: string;
   /** For a move, the old path. */
   readonly from?: string;
+  /** The name of the tag or the field. */
+  readonly label?: string;
   readonly kind: 'file' | 'folder';
   /** The same for a file or folder through all its renames. */
   readonly node: string;
@@ -99,10 +101,11 @@ export async function opsOf(replica: Replica, id: string): Promise<Op[]> {
   const commit = accepted(replica, id);
   const { version, time, device } = describeVersion(replica, commit);
 
-  return (await readOps(replica.objects, bodyOf(commit).ops)).map(({ op, path, from, isFolder, node }) => ({
+  return (await readOps(replica.objects, bodyOf(commit).ops)).map(({ op, path, from, label, isFolder, node }) => ({
     op,
     path,
     ...(from !== undefined && { from }),
+    ...(label !== undefined && { label }),
     kind: isFolder ? 'folder' : 'file',
     node: toHex(fromByteString(node)),
     version,

@@ -12,6 +12,11 @@ const VERBS = new Map([
   ['remove', 'deleted'],
   ['restore', 'restored'],
   ['resolve', 'settled a conflict in'],
+  ['tag', 'tagged'],
+  ['untag', 'took a tag off'],
+  ['star', 'starred'],
+  ['unstar', 'took the star off'],
+  ['field', 'changed a field of'],
 ]);
 
 const lists = new Intl.ListFormat('en');
@@ -36,7 +41,7 @@ export function describeVersion({ deeds, counts }: Pick<FeedItem, 'deeds' | 'cou
     : describeDeed(first);
 }
 
-export function describeDeed({ op, path, from, kind, files }: Deed): string {
+export function describeDeed({ op, path, from, label, kind, files }: Deed): string {
   const item = `${kind === 'folder' ? 'the folder ' : ''}${quoted(lastName(path))}`;
   const folder = parentPath(path);
   const where = (preposition: string): string => (folder === '/' ? '' : ` ${preposition} ${quoted(lastName(folder))}`);
@@ -59,6 +64,15 @@ export function describeDeed({ op, path, from, kind, files }: Deed): string {
     return parentPath(from) === folder
       ? `renamed ${old} to ${quoted(lastName(path))}`
       : `moved ${old}${where('to') || ' to the top folder'}${renamed}`;
+  }
+
+  if (label !== undefined && ['tag', 'untag', 'field'].includes(op)) {
+    const [name, whole] = [quoted(label), item + where('in')];
+    return op === 'tag'
+      ? `tagged ${whole} with ${name}`
+      : op === 'untag'
+        ? `took the tag ${name} off ${whole}`
+        : `changed ${name} of ${whole}`;
   }
 
   if (op === 'add') {

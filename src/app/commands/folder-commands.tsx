@@ -22,20 +22,41 @@ import { clipboard, paste } from '../state/clipboard.ts';
 import { openDialog } from '../state/dialog.ts';
 import { goUp, makeFolder, makeNote } from '../state/file-actions.ts';
 import { lastStep, takeBack } from '../state/going-back.ts';
-import { entries, selectOnly } from '../state/listing.ts';
-import { place } from '../state/place.ts';
-import { layout, type SortKey, sortBy, sortKey } from '../state/preferences.ts';
+import { entries } from '../state/listing.ts';
+import { isSearching, place } from '../state/place.ts';
+import { layout, type SortKey, sortBy, sortKey, sortOrder } from '../state/preferences.ts';
+import { resultOrder, showAll, sortResults } from '../state/searching.ts';
+import { selectOnly } from '../state/selection.ts';
 import { canEdit, canWrite } from '../state/vaults.ts';
 import type { Command } from './command.ts';
 
 export const PICKER_IDS = { files: 'add-files', folder: 'add-folder' };
 
 const isListed = (): boolean => place.value.screen === 'files' && !place.value.file;
-const canAdd = (): boolean => isListed() && canEdit.value;
+const canAdd = (): boolean => isListed() && canEdit.value && !isSearching.value;
 const pick = (id: string) => () => document.getElementById(id)?.click();
 
 function sorting(key: SortKey, label: string, icon: LucideIcon): Command {
-  return { label, icon, when: isListed, isChosen: () => sortKey.value === key, run: () => sortBy(key) };
+  return { label, icon, when: isListed, isChosen: () => orderBy(key) !== undefined, run: () => sortList(key) };
+}
+
+/** Undefined where the list is sorted by something else. */
+export function orderBy(key: SortKey): 'ascending' | 'descending' | undefined {
+  if (!isSearching.value) {
+    return sortKey.value === key ? sortOrder.value : undefined;
+  }
+
+  const { key: sorted, sign = 0 } = resultOrder.value ?? {};
+  return sorted === key ? (sign > 0 ? 'ascending' : 'descending') : undefined;
+}
+
+export function sortList(key: SortKey): void {
+  (isSearching.value ? sortResults : sortBy)(key);
+}
+
+async function selectAll(): Promise<void> {
+  await (isSearching.value && showAll());
+  selectOnly(entries.value.map(({ path }) => path));
 }
 
 export const FOLDER = {
@@ -66,7 +87,7 @@ export const FOLDER = {
     icon: ListChecks,
     keys: ['Mod+A'],
     when: () => isListed() && entries.value.length > 0,
-    run: () => selectOnly(entries.value.map(({ name }) => name)),
+    run: selectAll,
   },
 
   undo: {
@@ -89,7 +110,7 @@ export const FOLDER = {
     label: 'Go up one folder',
     icon: ArrowUp,
     keys: ['Backspace', 'Alt+ArrowUp'],
-    when: () => isListed() && place.value.folder !== '/',
+    when: () => isListed() && !isSearching.value && place.value.folder !== '/',
     run: goUp,
   },
 

@@ -8,6 +8,7 @@ import { APP } from './app-commands.tsx';
 import { available, type Command, keysOf } from './command.ts';
 import { FOLDER } from './folder-commands.tsx';
 import { Palette } from './palette.tsx';
+import { SEARCH } from './search-commands.tsx';
 import { SELECTION } from './selection-commands.tsx';
 import { Shortcuts } from './shortcuts.tsx';
 
@@ -23,12 +24,12 @@ export const HELP = {
     label: 'Keyboard shortcuts',
     icon: Keyboard,
     keys: ['?'],
-    run: () => openDialog(<Shortcuts general={Object.values(HELP)} />),
+    run: () => openDialog(<Shortcuts general={[SEARCH.search, ...Object.values(HELP)]} />),
   },
 } satisfies Record<string, Command>;
 
 function everyCommand(): Command[] {
-  return [SELECTION, FOLDER, APP, HELP].flatMap((group): Command[] => Object.values(group));
+  return [SELECTION, FOLDER, SEARCH, APP, HELP].flatMap((group): Command[] => Object.values(group));
 }
 
 export function onKey(event: KeyboardEvent): void {

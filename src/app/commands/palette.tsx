@@ -5,13 +5,17 @@ import { useSignal } from '@preact/signals';
 import { Box, Search } from 'lucide-preact';
 import type { JSX } from 'preact';
 import { useId, useLayoutEffect } from 'preact/hooks';
+import { typeOf } from '../../search/file-types.ts';
+import { fold } from '../../search/fold.ts';
 import { useModal } from '../controls/use-modal.ts';
-import { kindOf } from '../files/file-icon.tsx';
+import { TYPES } from '../files/file-icon.tsx';
+import { quoted, undisguised } from '../format.ts';
 import { closeDialog } from '../state/dialog.ts';
 import { open } from '../state/file-actions.ts';
 import { entries } from '../state/listing.ts';
 import { go, openVault, place } from '../state/place.ts';
-import { listedName, vaults } from '../state/vaults.ts';
+import { openSearch } from '../state/searching.ts';
+import { currentVault, listedName, vaults } from '../state/vaults.ts';
 import { SCREENS, showScreen } from './app-commands.tsx';
 import { available, type Command } from './command.ts';
 import { Keys } from './keys.tsx';
@@ -114,18 +118,16 @@ function search(commands: readonly Command[], typed: string): Command[] {
   const files = (words.length > 0 ? entries.value.filter(({ name }) => matches(name)) : [])
     .slice(0, MOST_FILES)
     .map((entry) => ({
-      label: entry.name,
-      icon: kindOf(entry).icon,
+      label: undisguised(entry.name),
+      icon: TYPES[typeOf(entry)].icon,
       run() {
-        go({ screen: 'files' }, place.value.screen === 'files' ? 'replace' : 'push');
+        go({ screen: 'files', search: place.value.search }, place.value.screen === 'files' ? 'replace' : 'push');
         open(entry);
       },
     }));
 
   const matching = [...available(commands), ...screens, ...otherVaults].filter(({ label }) => matches(label));
-  return [...matching, ...files].sort((left, right) => rank(left) - rank(right));
-}
-
-function fold(text: string): string {
-  return text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
+  const everywhere = { label: `Search for ${quoted(typed.trim())}`, icon: Search, run: () => openSearch(typed.trim()) };
+  const last = words.length > 0 && currentVault.value?.state === 'open' ? [everywhere] : [];
+  return [...[...matching, ...files].sort((left, right) => rank(left) - rank(right)), ...last];
 }

@@ -6,38 +6,45 @@ import {
   Download,
   Eye,
   FolderInput,
+  FolderSearch,
   History,
   Pencil,
   Pin,
   PinOff,
   Scissors,
   Share2,
+  Star,
+  StarOff,
+  Tag,
   Trash2,
 } from 'lucide-preact';
-import type { Entry } from '../../vault/index.ts';
+import type { Listed } from '../../browser/service/index.ts';
 import { Dialog } from '../controls/dialog.tsx';
 import { NameDialog } from '../controls/name-dialog.tsx';
+import { FactsDialog } from '../facts/facts-editor.tsx';
 import { MoveDialog } from '../files/move-dialog.tsx';
 import { Versions } from '../files/versions.tsx';
+import { outermost } from '../paths.ts';
 import { ShareDialog } from '../sharing/share-dialog.tsx';
 import { copyToClipboard } from '../state/clipboard.ts';
 import { openDialog } from '../state/dialog.ts';
-import { download, open, remove, rename } from '../state/file-actions.ts';
+import { areStarred, setStar } from '../state/fact-actions.ts';
+import { download, open, remove, rename, showInFolder } from '../state/file-actions.ts';
 import { restorePaths } from '../state/going-back.ts';
-import { pathOf, selection } from '../state/listing.ts';
 import { isKeptWithFolder, keepOffline, offlinePaths } from '../state/offline.ts';
-import { place } from '../state/place.ts';
+import { isSearching, place } from '../state/place.ts';
+import { selection } from '../state/selection.ts';
 import { canEdit, canWrite, status } from '../state/vaults.ts';
 import type { Command } from './command.ts';
 
-const paths = (): string[] => selection.value.map(pathOf);
+const paths = (): string[] => outermost(selection.value);
 const any = (): boolean => place.value.screen === 'files' && selection.value.length > 0;
-const only = (): Entry | undefined => (any() && selection.value.length === 1 ? selection.value[0] : undefined);
+const only = (): Listed | undefined => (any() && selection.value.length === 1 ? selection.value[0] : undefined);
 const isEditable = (): boolean => any() && canEdit.value;
 const isKept = (): boolean => paths().every((path) => offlinePaths.value.includes(path));
 const canKeep = (): unknown => any() && status.value?.isOnDemand && !place.value.at;
 
-function onOnly(run: (entry: Entry) => unknown): () => unknown {
+function onOnly(run: (entry: Listed) => unknown): () => unknown {
   return () => selection.value[0] && run(selection.value[0]);
 }
 
@@ -49,7 +56,7 @@ export const SELECTION = {
     label: 'Share',
     icon: Share2,
     when: () => only() && canWrite.value && !place.value.at?.isHeld,
-    run: onOnly((entry) => openDialog(<ShareDialog path={pathOf(entry)} />)),
+    run: onOnly((entry) => openDialog(<ShareDialog path={entry.path} />)),
   },
 
   versions: {
@@ -59,10 +66,41 @@ export const SELECTION = {
     run: onOnly((entry) =>
       openDialog(
         <Dialog title={entry.name}>
-          <Versions path={pathOf(entry)} />
+          <Versions path={entry.path} />
         </Dialog>,
       ),
     ),
+  },
+
+  reveal: {
+    label: 'Show in folder',
+    icon: FolderSearch,
+    when: () => only() && isSearching.value,
+    run: onOnly(({ path }) => showInFolder(path)),
+  },
+
+  star: {
+    label: 'Star',
+    icon: Star,
+    keys: ['Alt+S'],
+    when: () => isEditable() && !areStarred(selection.value),
+    run: () => setStar(selection.value, true),
+  },
+
+  unstar: {
+    label: 'Unstar',
+    icon: StarOff,
+    keys: ['Alt+S'],
+    when: () => isEditable() && areStarred(selection.value),
+    run: () => setStar(selection.value, false),
+  },
+
+  facts: {
+    label: 'Tags and fields',
+    icon: Tag,
+    keys: ['Alt+T'],
+    when: () => isEditable() || (any() && selection.value.some(({ facts }) => facts?.tags[0] ?? facts?.fields[0])),
+    run: () => openDialog(<FactsDialog />),
   },
 
   keep: {
@@ -102,7 +140,7 @@ export const SELECTION = {
     keys: ['F2'],
     when: () => only() && canEdit.value,
     run: onOnly((entry) => {
-      const path = pathOf(entry);
+      const path = entry.path;
       openDialog(
         <NameDialog
           title="Rename"
@@ -128,7 +166,8 @@ export const SELECTION = {
 
 /** In the groups of a menu. */
 export const SELECTION_MENU: readonly (readonly Command[])[] = [
-  [SELECTION.open, SELECTION.download, SELECTION.share, SELECTION.restore],
+  [SELECTION.open, SELECTION.reveal, SELECTION.download, SELECTION.share, SELECTION.restore],
+  [SELECTION.star, SELECTION.unstar, SELECTION.facts],
   [SELECTION.versions, SELECTION.keep, SELECTION.stopKeeping],
   [SELECTION.cut, SELECTION.copy, SELECTION.rename, SELECTION.move],
   [SELECTION.remove],

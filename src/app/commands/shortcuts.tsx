@@ -33,7 +33,7 @@ export function Shortcuts({ general }: { general: readonly Command[] }): JSX.Ele
     Anywhere: linesOf(general),
     'In a folder': linesOf(Object.values(FOLDER)),
     'In the list': IN_THE_LIST,
-    'With a selection': linesOf(Object.values(SELECTION)),
+    'With a selection': linesOf(Object.values(SELECTION).filter((command) => command !== SELECTION.unstar)),
     'In an open file': IN_A_FILE,
   };
 

@@ -6,7 +6,7 @@ import { Button, IconButton } from '../controls/buttons.tsx';
 import { Problem } from '../controls/form.tsx';
 import { useLoaded } from '../controls/use-loaded.ts';
 import { FileIcon } from '../files/file-icon.tsx';
-import { formatSize, formatTime, quoted } from '../format.ts';
+import { formatSize, formatTime, quoted, undisguised } from '../format.ts';
 import { lastName, parentPath } from '../paths.ts';
 import { openDialog } from '../state/dialog.ts';
 import { downloadPath } from '../state/file-actions.ts';
@@ -41,7 +41,7 @@ export function ConflictCard({ conflict }: { conflict: Conflict }): JSX.Element 
       <header>
         <FileIcon entry={sides[0] ?? { name, kind: 'file' }} />
         <h2>
-          <bdi>{name}</bdi>
+          <bdi>{undisguised(name)}</bdi>
           {parentPath(path) !== '/' && <span class="hint">{` in ${parentPath(path).slice(1)}`}</span>}
         </h2>
       </header>

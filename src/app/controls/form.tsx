@@ -3,6 +3,7 @@ import { CircleAlert, LoaderCircle } from 'lucide-preact';
 import { type ComponentChildren, createContext, type JSX } from 'preact';
 import { useContext, useEffect, useId, useRef } from 'preact/hooks';
 import { type ErrorCode, hasCode, messageOf } from '../../errors/index.ts';
+import { forPeople } from '../format.ts';
 
 /** A mistake in one field, which its form shows there. */
 export class FieldError extends Error {
@@ -79,7 +80,7 @@ export function Form({
   return (
     <form class="form" noValidate aria-busy={isBusy.value} onSubmit={submit}>
       <Mistake.Provider value={mistake}>{children}</Mistake.Provider>
-      {!mistake && <Problem text={error.value === undefined ? problem : messageOf(error.value)} />}
+      {!mistake && <Problem text={error.value === undefined ? problem : forPeople(messageOf(error.value))} />}
       <div class="form-actions">
         {onCancel && (
           <button type="button" class="button" onClick={onCancel}>
@@ -122,13 +123,26 @@ interface FieldProps {
   readonly focusSelecting?: number | undefined;
   /** For a text that is too long for one line. */
   readonly lines?: number;
+  readonly type?: 'text' | 'number' | 'date';
+  readonly suggestions?: readonly string[];
   readonly secret?: 'new-password' | 'current-password' | 'off';
 }
 
-export function Field({ label, value, hint, placeholder, focusSelecting, lines, secret }: FieldProps): JSX.Element {
+export function Field({
+  label,
+  value,
+  hint,
+  placeholder,
+  focusSelecting,
+  lines,
+  type = 'text',
+  suggestions,
+  secret,
+}: FieldProps): JSX.Element {
   const id = useId();
   const input = useRef<HTMLInputElement | HTMLTextAreaElement>(null);
   const isRevealed = useSignal(false);
+  const isHidden = secret !== undefined && !isRevealed.value;
   const blamed = useContext(Mistake);
   const mistake = blamed?.field === value ? blamed : undefined;
 
@@ -136,7 +150,8 @@ export function Field({ label, value, hint, placeholder, focusSelecting, lines, 
   useEffect(() => {
     if (focusSelecting !== undefined) {
       input.current?.focus();
-      input.current?.setSelectionRange(0, focusSelecting);
+      // Only a text has a selection of its own.
+      type === 'text' ? input.current?.setSelectionRange(0, focusSelecting) : input.current?.select();
     }
   }, []);
 
@@ -164,14 +179,23 @@ export function Field({ label, value, hint, placeholder, focusSelecting, lines, 
       <label for={id}>{label}</label>
       <div class="field-box">
         {lines && <textarea rows={lines} {...shared} />}
-        {!lines &&
-          (secret && !isRevealed.value ? <input type="password" {...shared} /> : <input type="text" {...shared} />)}
+        {isHidden && <input type="password" {...shared} />}
+        {!isHidden && !lines && type === 'text' && <input type="text" list={suggestions && `${id}-list`} {...shared} />}
+        {type === 'number' && <input type="number" step="any" {...shared} />}
+        {type === 'date' && <input type="date" {...shared} />}
         {secret && (
           <button type="button" class="button quiet" onClick={() => (isRevealed.value = !isRevealed.value)}>
             {isRevealed.value ? 'Hide' : 'Show'}
           </button>
         )}
       </div>
+      {suggestions && (
+        <datalist id={`${id}-list`}>
+          {[...new Set(suggestions)].map((each) => (
+            <option key={each} value={each} />
+          ))}
+        </datalist>
+      )}
       <Problem text={mistake?.message} />
       {hint && (
         <p class="hint" id={`${id}-hint`}>

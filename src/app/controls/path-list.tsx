@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { formatNumber } from '../format.ts';
+import { formatNumber, undisguised } from '../format.ts';
 
 const MOST_LISTED = 200;
 
@@ -9,7 +9,7 @@ export function PathList({ lines }: { lines: readonly { path: string; message?: 
     <ul class="path-list" tabIndex={0}>
       {lines.slice(0, MOST_LISTED).map(({ path, message }, index) => (
         <li key={index}>
-          <bdi>{path === '/' ? 'The list of files' : path}</bdi>
+          <bdi>{path === '/' ? 'The list of files' : undisguised(path)}</bdi>
           {message && <p class="hint">{message}</p>}
         </li>
       ))}

@@ -2,22 +2,43 @@ import type { JSX } from 'preact';
 import { Button } from '../controls/buttons.tsx';
 import { Dialog } from '../controls/dialog.tsx';
 import { PathList } from '../controls/path-list.tsx';
-import { count, quoted } from '../format.ts';
-import { lastName } from '../paths.ts';
-import type { ClashQuestion } from '../state/clashes.ts';
+import { useLoaded } from '../controls/use-loaded.ts';
+import { count, formatSize, formatTime, quoted } from '../format.ts';
+import { lastName, parentPath } from '../paths.ts';
+import type { ClashQuestion, Described } from '../state/clashes.ts';
+import { vaultId, vaultName } from '../state/vaults.ts';
+import { service } from '../state/worker.ts';
 
-export function ClashDialog({ question: { paths, isAdding, answer } }: { question: ClashQuestion }): JSX.Element {
-  const isOne = paths.length === 1;
+export function ClashDialog({
+  question: { paths, isAdding, incoming, answer },
+}: {
+  question: ClashQuestion;
+}): JSX.Element {
+  const [first = '', second] = paths;
+  const isOne = second === undefined;
+  const folder = quoted(lastName(parentPath(first)) || vaultName.value);
   const title = isOne
-    ? `${quoted(lastName(paths[0] ?? ''))} is already there`
+    ? `${quoted(lastName(first))} is already in ${folder}`
     : `${count(paths.length, 'name')} are already taken`;
+
+  const { value: [there, coming] = [] } = useLoaded(
+    async () => (isOne ? Promise.all([service().files.stat(vaultId.value, first), incoming()]) : []),
+    [first],
+  );
 
   return (
     <Dialog title={title} onClose={() => answer(undefined)}>
+      {there && (
+        <dl class="facts">
+          <Side label="Already there" item={there} />
+          {coming && <Side label="New" item={coming} />}
+        </dl>
+      )}
       <p>
         {isAdding
           ? 'A file that is replaced keeps its old content as an earlier version.'
-          : 'A file that is replaced goes to the trash. Folders of one name are merged, unless you keep both.'}
+          : 'A file that is replaced goes to the trash.'}
+        {!isAdding && (!isOne || there?.kind === 'folder') && ' Folders of one name are merged, unless you keep both.'}
         {!isOne && ' Your answer holds for all of them.'}
       </p>
       <PathList lines={isOne ? [] : paths.map((path) => ({ path: path.slice(1) }))} />
@@ -27,5 +48,14 @@ export function ClashDialog({ question: { paths, isAdding, answer } }: { questio
         <Button label="Replace" class="primary" onClick={() => answer('replace')} />
       </div>
     </Dialog>
+  );
+}
+
+function Side({ label, item: { kind, size, mtime } }: { label: string; item: Described }): JSX.Element {
+  return (
+    <div>
+      <dt>{label}</dt>
+      <dd>{kind === 'folder' ? 'A folder' : `${formatSize(size)}, modified ${formatTime(mtime)}`}</dd>
+    </div>
   );
 }

@@ -1,14 +1,17 @@
 import type { JSX } from 'preact';
-import type { Entry } from '../../vault/index.ts';
+import type { Listed } from '../../browser/service/index.ts';
+import { typeOf } from '../../search/file-types.ts';
 import { CommandButton } from '../commands/command-button.tsx';
 import { SELECTION } from '../commands/selection-commands.tsx';
 import { Button } from '../controls/buttons.tsx';
-import { count, formatNumber, formatSize, formatTime } from '../format.ts';
+import { FactsEditor, StarButton } from '../facts/facts-editor.tsx';
+import { count, formatNumber, formatSize, formatTime, undisguised } from '../format.ts';
 import { lastName } from '../paths.ts';
-import { entries, pathOf, selection } from '../state/listing.ts';
-import { go, place } from '../state/place.ts';
+import { entries } from '../state/listing.ts';
+import { go, isSearching, place } from '../state/place.ts';
+import { selection } from '../state/selection.ts';
 import { vaultName } from '../state/vaults.ts';
-import { FileIcon, kindOf } from './file-icon.tsx';
+import { FileIcon, TYPES } from './file-icon.tsx';
 import { Thumbnail } from './thumbnail.tsx';
 import { Versions } from './versions.tsx';
 
@@ -28,54 +31,68 @@ export function Details(): JSX.Element {
   );
 }
 
-function OneItem({ entry }: { entry: Entry }): JSX.Element {
+function OneItem({ entry }: { entry: Listed }): JSX.Element {
   const isFolder = entry.kind === 'folder';
 
   return (
     <>
       <Thumbnail entry={entry} />
-      <h2>
-        <bdi>{entry.name}</bdi>
-      </h2>
-      <Facts
+      <div class="details-title">
+        <h2>
+          <bdi>{undisguised(entry.name)}</bdi>
+        </h2>
+        <StarButton items={[entry]} />
+      </div>
+      <Figures
         facts={{
-          Kind: kindOf(entry).label,
+          Kind: TYPES[typeOf(entry)].label,
           ...(!isFolder && { Size: formatSize(entry.size) }),
           [isFolder ? 'Added' : 'Modified']: formatTime(entry.mtime),
         }}
       />
       {!isFolder && <CommandButton command={SELECTION.open} class="" />}
+      <CommandButton command={SELECTION.reveal} class="" />
       {entry.conflict && !place.value.at && (
         <>
           <p class="note">Two devices changed this while they were apart, so both sides were kept.</p>
           <Button label="Compare them" onClick={() => go({ screen: 'conflicts' })} />
         </>
       )}
-      {!isFolder && !place.value.at && <Versions key={pathOf(entry)} path={pathOf(entry)} />}
+      <FactsEditor items={[entry]} />
+      {!isFolder && !place.value.at && <Versions key={entry.path} path={entry.path} />}
     </>
   );
 }
 
-function Summary({ items, isSelection }: { items: readonly Entry[]; isSelection: boolean }): JSX.Element {
+function Summary({ items, isSelection }: { items: readonly Listed[]; isSelection: boolean }): JSX.Element {
   const files = items.filter((entry) => entry.kind !== 'folder');
+  const whole = isSearching.value ? 'The results shown' : lastName(place.value.folder) || vaultName.value;
   const size = files.length > 0 ? ` (${formatSize(files.reduce((sum, file) => sum + file.size, 0))})` : '';
 
   return (
     <>
       <FileIcon entry={{ name: '', kind: isSelection ? 'file' : 'folder' }} />
-      <h2>
-        <bdi>{isSelection ? count(items.length, 'item') : lastName(place.value.folder) || vaultName.value}</bdi>
-      </h2>
-      <Facts facts={{ Folders: formatNumber(items.length - files.length), Files: formatNumber(files.length) + size }} />
+      <div class="details-title">
+        <h2>
+          <bdi>{isSelection ? count(items.length, 'item') : whole}</bdi>
+        </h2>
+        {isSelection && <StarButton items={items} />}
+      </div>
+      <Figures
+        facts={{ Folders: formatNumber(items.length - files.length), Files: formatNumber(files.length) + size }}
+      />
       {files.length < items.length && files.length > 0 && (
         <p class="hint">What is inside the folders is not counted.</p>
       )}
-      {!isSelection && files.length > 0 && !place.value.at && <p class="hint">Select a file to see its versions.</p>}
+      {isSelection && <FactsEditor items={items} />}
+      {!isSelection && files.length > 0 && !place.value.at && (
+        <p class="hint">Select a file to tag it, or to see its versions.</p>
+      )}
     </>
   );
 }
 
-function Facts({ facts }: { facts: Record<string, string> }): JSX.Element {
+function Figures({ facts }: { facts: Record<string, string> }): JSX.Element {
   return (
     <dl class="facts">
       {Object.entries(facts).map(([term, value]) => (

@@ -4,12 +4,12 @@ import { signal } from '@preact/signals';
 import { readDrop } from '../../browser/page/index.ts';
 import { reporting } from '../controls/buttons.tsx';
 import { describeItems } from '../format.ts';
-import { lastName, parentPath } from '../paths.ts';
+import { lastName, outermost, parentPath } from '../paths.ts';
 import { dialog } from '../state/dialog.ts';
 import { relocate } from '../state/file-actions.ts';
 import { startImport } from '../state/imports.ts';
-import { isSelected, pathOf, selection, selectOnly } from '../state/listing.ts';
 import { place } from '../state/place.ts';
+import { isSelected, selection, selectOnly } from '../state/selection.ts';
 import { canEdit } from '../state/vaults.ts';
 
 /** All that another app can learn of a drag. */
@@ -20,13 +20,13 @@ export const dropTarget = signal<{ readonly folder: string; readonly isAdding: b
 
 let dragged: { readonly token: string; readonly paths: readonly string[] } | undefined;
 
-export function startDrag({ dataTransfer }: DragEvent, name: string): void {
-  if (!isSelected(name)) {
-    selectOnly([name]);
+export function startDrag({ dataTransfer }: DragEvent, path: string): void {
+  if (!isSelected(path)) {
+    selectOnly([path]);
   }
 
   // Types can be read while a drag is under way, and data cannot. The token tells this tab's drag from another's.
-  dragged = { token: `${ITEMS_TYPE}-${crypto.randomUUID()}`, paths: selection.value.map(pathOf) };
+  dragged = { token: `${ITEMS_TYPE}-${crypto.randomUUID()}`, paths: outermost(selection.value) };
   const label = Object.assign(document.createElement('div'), {
     className: 'drag-label',
     textContent: describeItems(dragged.paths.map(lastName)),

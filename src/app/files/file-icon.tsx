@@ -12,31 +12,23 @@ import {
   type LucideIcon,
 } from 'lucide-preact';
 import type { JSX } from 'preact';
+import { type FileType, typeOf } from '../../search/file-types.ts';
 import type { Entry } from '../../vault/index.ts';
 
-const KINDS: readonly (readonly [string, LucideIcon, string])[] = [
-  ['Picture', FileImage, 'avif bmp gif heic jpeg jpg png svg tif tiff webp'],
-  ['Video', FilePlay, 'avi m4v mkv mov mp4 ogv webm'],
-  ['Audio', FileMusic, 'aac flac m4a mp3 ogg opus wav'],
-  ['Document', FileText, 'doc docx epub markdown md odt pdf rtf txt'],
-  ['Table', FileSpreadsheet, 'csv ods tsv xls xlsx'],
-  ['Archive', FileArchive, '7z bz2 gz rar tar xz zip zst'],
-  ['Code', FileCode, 'c cpp css go h html java js json py rb rs s sh ts tsx xml yaml yml'],
-];
-
-const BY_EXTENSION = new Map(
-  KINDS.flatMap(([label, icon, extensions]) => extensions.split(' ').map((each) => [each, { label, icon }] as const)),
-);
-
-export function kindOf({ name, kind }: Pick<Entry, 'name' | 'kind'>): { label: string; icon: LucideIcon } {
-  if (kind !== 'file') {
-    return kind === 'folder' ? { label: 'Folder', icon: Folder } : { label: 'Link', icon: FileSymlink };
-  }
-
-  return BY_EXTENSION.get(/.\.([^.]+)$/.exec(name)?.[1]?.toLowerCase() ?? '') ?? { label: 'File', icon: File };
-}
+export const TYPES: Record<FileType, { label: string; plural: string; icon: LucideIcon }> = {
+  picture: { label: 'Picture', plural: 'Pictures', icon: FileImage },
+  video: { label: 'Video', plural: 'Videos', icon: FilePlay },
+  audio: { label: 'Audio', plural: 'Audio', icon: FileMusic },
+  document: { label: 'Document', plural: 'Documents', icon: FileText },
+  table: { label: 'Table', plural: 'Tables', icon: FileSpreadsheet },
+  archive: { label: 'Archive', plural: 'Archives', icon: FileArchive },
+  code: { label: 'Code', plural: 'Code', icon: FileCode },
+  folder: { label: 'Folder', plural: 'Folders', icon: Folder },
+  link: { label: 'Link', plural: 'Links', icon: FileSymlink },
+  other: { label: 'File', plural: 'Other', icon: File },
+};
 
 export function FileIcon({ entry }: { entry: Pick<Entry, 'name' | 'kind'> }): JSX.Element {
-  const Icon = kindOf(entry).icon;
+  const Icon = TYPES[typeOf(entry)].icon;
   return <Icon class={entry.kind === 'folder' ? 'file-icon folder' : 'file-icon'} />;
 }

@@ -4,7 +4,7 @@
 import { ArrowDown, ArrowUp } from 'lucide-preact';
 import type { JSX } from 'preact';
 import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
-import { FOLDER_MENU } from '../commands/folder-commands.tsx';
+import { FOLDER_MENU, orderBy, sortList } from '../commands/folder-commands.tsx';
 import { below, openMenu } from '../commands/menu.tsx';
 import { SELECTION_MENU } from '../commands/selection-commands.tsx';
 import { keepFocus } from '../controls/focus.ts';
@@ -12,9 +12,11 @@ import { useLoaded } from '../controls/use-loaded.ts';
 import { useRows } from '../controls/use-rows.ts';
 import { useWidth } from '../controls/use-width.ts';
 import { isNarrow } from '../controls/viewport.ts';
-import { cursorIndex, cursorName, entries, listing, pathOf, selection, selectOnly } from '../state/listing.ts';
-import { noteScroll, place, scrollTop } from '../state/place.ts';
-import { layout, type SortKey, sortBy, sortKey, sortOrder } from '../state/preferences.ts';
+import { entries, listing } from '../state/listing.ts';
+import { isSearching, noteScroll, place, scrollTop } from '../state/place.ts';
+import { layout, type SortKey } from '../state/preferences.ts';
+import { showMore } from '../state/searching.ts';
+import { cursorIndex, cursorPath, selection, selectOnly } from '../state/selection.ts';
 import { revision, status } from '../state/vaults.ts';
 import { service } from '../state/worker.ts';
 import { FileRow } from './file-row.tsx';
@@ -22,6 +24,7 @@ import { onListKey } from './list-keys.ts';
 
 const SIZES = {
   list: { wide: { line: 36, header: 32 }, narrow: { line: 56, header: 0 } },
+  results: { wide: { line: 54, header: 32 }, narrow: { line: 56, header: 0 } },
   grid: { wide: { line: 184, header: 6 }, narrow: { line: 156, header: 4 } },
 };
 const LEAST_TILE_PIXELS = { wide: 164, narrow: 116 };
@@ -31,7 +34,8 @@ export function FileList(): JSX.Element {
   const all = entries.value;
   const { vaultId, at } = place.value;
   const [isGrid, screen] = [layout.value === 'grid', isNarrow.value ? 'narrow' : 'wide'] as const;
-  const { line, header } = SIZES[layout.value][screen];
+  const look = isSearching.value && !isGrid ? 'results' : layout.value;
+  const { line, header } = SIZES[look][screen];
 
   const scroller = useRef<HTMLDivElement>(null);
   const width = useWidth(scroller);
@@ -48,7 +52,7 @@ export function FileList(): JSX.Element {
 
   const unsure =
     status.value?.absentBytes && !at
-      ? shown.filter(({ entry }) => entry.kind !== 'folder').map(({ entry }) => pathOf(entry))
+      ? shown.filter(({ entry }) => entry.kind !== 'folder').map(({ entry }) => entry.path)
       : [];
   const absent = useLoaded<string[]>(
     async () => (unsure.length > 0 ? service().files.absent(vaultId, unsure) : []),
@@ -66,7 +70,10 @@ export function FileList(): JSX.Element {
     if (isReady && cursor >= 0 && (selection.value.length < all.length || all.length === 1)) {
       lines.scrollToIndex(Math.floor(cursor / columns));
     }
-  }, [cursorName.value, isReady, isGrid]);
+  }, [cursorPath.value, isReady, isGrid]);
+
+  const isNearEnd = isSearching.value && (shown.at(-1)?.index ?? 0) >= all.length - 1;
+  useEffect(() => (isNearEnd ? showMore() : undefined), [isNearEnd, all.length]);
 
   /** A row opens its own. The menu key, and a click beside the rows, come here. */
   function onContextMenu(event: MouseEvent): void {
@@ -99,10 +106,10 @@ export function FileList(): JSX.Element {
   return (
     <div
       ref={scroller}
-      class={`file-list ${layout.value}${selection.value.length > 0 ? ' selecting' : ''}`}
+      class={`file-list ${look}${selection.value.length > 0 ? ' selecting' : ''}`}
       style={{ '--columns': columns }}
       role="grid"
-      aria-label="Contents of this folder"
+      aria-label={isSearching.value ? 'Search results' : 'Contents of this folder'}
       aria-busy={!isReady}
       aria-multiselectable
       aria-rowcount={all.length + Number(!isGrid)}
@@ -124,7 +131,7 @@ export function FileList(): JSX.Element {
         )}
         {shown.map(({ entry, index, start }) => (
           <FileRow
-            key={entry.name}
+            key={entry.path}
             entry={entry}
             index={index}
             top={start}
@@ -132,7 +139,7 @@ export function FileList(): JSX.Element {
             columns={columns}
             isTile={isGrid}
             hasCursor={index === cursor}
-            isAbsent={unsure.length > 0 && absent.value?.includes(pathOf(entry)) === true}
+            isAbsent={unsure.length > 0 && absent.value?.includes(entry.path) === true}
           />
         ))}
       </div>
@@ -141,7 +148,7 @@ export function FileList(): JSX.Element {
 }
 
 function Heading({ by, label }: { by: SortKey; label: string }): JSX.Element {
-  const order = sortKey.value === by ? sortOrder.value : undefined;
+  const order = orderBy(by);
   const Arrow = order === 'ascending' ? ArrowUp : ArrowDown;
 
   return (
@@ -149,7 +156,7 @@ function Heading({ by, label }: { by: SortKey; label: string }): JSX.Element {
       {isNarrow.value ? (
         label
       ) : (
-        <button type="button" onClick={() => sortBy(by)}>
+        <button type="button" onClick={() => sortList(by)}>
           {label}
           {order && <Arrow />}
         </button>

@@ -2,16 +2,20 @@
 // biome-ignore-all lint/a11y/useFocusableInteractive: the grid holds the focus, and names its active row.
 // biome-ignore-all lint/a11y/useKeyWithClickEvents: the grid handles the keys.
 
+import { Star } from 'lucide-preact';
 import type { JSX } from 'preact';
-import type { Entry } from '../../vault/index.ts';
+import type { Listed } from '../../browser/service/index.ts';
 import { openMenu } from '../commands/menu.tsx';
 import { SELECTION_MENU } from '../commands/selection-commands.tsx';
+import { Name } from '../controls/name.tsx';
 import { isNarrow } from '../controls/viewport.ts';
-import { formatSize, formatTime } from '../format.ts';
+import { formatNumber, formatSize, formatTime } from '../format.ts';
+import { MarkedName, ResultLine } from '../search/result-text.tsx';
 import { cutPaths } from '../state/clipboard.ts';
 import { open } from '../state/file-actions.ts';
-import { isSelected, pathOf, selection, selectOnly, selectThrough, toggle } from '../state/listing.ts';
 import { isKeptWithFolder, offlinePaths } from '../state/offline.ts';
+import { isSearching } from '../state/place.ts';
+import { isSelected, selection, selectOnly, selectThrough, toggle } from '../state/selection.ts';
 import { canEdit, status } from '../state/vaults.ts';
 import { dropTarget, startDrag } from './dragging.ts';
 import { FileIcon } from './file-icon.tsx';
@@ -19,7 +23,7 @@ import { Thumbnail } from './thumbnail.tsx';
 import { useLongPress } from './use-long-press.ts';
 
 interface Props {
-  readonly entry: Entry;
+  readonly entry: Listed;
   readonly index: number;
   readonly top: number;
   readonly height: number;
@@ -32,9 +36,8 @@ interface Props {
 
 /** One item, as a line of the list or a tile of the grid. */
 export function FileRow({ entry, index, top, height, columns, isTile, hasCursor, isAbsent }: Props): JSX.Element {
-  const { name, kind } = entry;
-  const path = pathOf(entry);
-  const press = useLongPress(() => toggle(name));
+  const { name, kind, path, facts } = entry;
+  const press = useLongPress(() => toggle(path));
 
   function onClick(event: MouseEvent): void {
     const isOn = (selector: string): boolean =>
@@ -44,26 +47,26 @@ export function FileRow({ entry, index, top, height, columns, isTile, hasCursor,
     if (hasFired) {
       press.state.hasFired = false;
     } else if (event.shiftKey) {
-      selectThrough(name);
+      selectThrough(path);
     } else if (event.ctrlKey || event.metaKey || isOn('.check') || (isTouch && selection.value.length > 0)) {
-      toggle(name);
+      toggle(path);
     } else if (event.detail > 1) {
       // Where the first click opened a folder, the second lands on a row that the person has not seen, and that is not selected.
-      if (isSelected(name)) {
+      if (isSelected(path)) {
         open(entry);
       }
     } else if (isTouch || (kind === 'folder' && (isNarrow.value || isOn('.name')))) {
       open(entry);
     } else {
-      selectOnly([name]);
+      selectOnly([path]);
     }
   }
 
   function onContextMenu(event: MouseEvent): void {
     event.preventDefault();
     if (!press.state.isTouch) {
-      if (!isSelected(name)) {
-        selectOnly([name]);
+      if (!isSelected(path)) {
+        selectOnly([path]);
       }
       openMenu('Actions', SELECTION_MENU, event);
     }
@@ -85,11 +88,11 @@ export function FileRow({ entry, index, top, height, columns, isTile, hasCursor,
       ].join(' ')}
       role="row"
       aria-rowindex={index + (isTile ? 1 : 2)}
-      aria-selected={isSelected(name)}
+      aria-selected={isSelected(path)}
       style={{ top: `${top}px`, height: `${height}px`, '--column': index % columns }}
       data-folder={kind === 'folder' ? path : undefined}
       draggable={canEdit.value}
-      onDragStart={(event) => (press.state.isTouch ? event.preventDefault() : startDrag(event, name))}
+      onDragStart={(event) => (press.state.isTouch ? event.preventDefault() : startDrag(event, path))}
       onClick={onClick}
       onContextMenu={onContextMenu}
       {...press.handlers}
@@ -97,10 +100,10 @@ export function FileRow({ entry, index, top, height, columns, isTile, hasCursor,
       <span role="gridcell" class="cell-name">
         <span class="check" aria-hidden />
         {isTile ? <Thumbnail entry={entry} /> : <FileIcon entry={entry} />}
-        <bdi class="name clipped" title={name}>
-          {name}
-        </bdi>
+        {isSearching.value ? <MarkedName name={name} /> : <Name name={name} class="name" />}
         <span class="badges">
+          {facts?.starred && <Star class="star" role="img" aria-label="Starred" />}
+          <TagBadges tags={facts?.tags ?? []} most={isTile || isNarrow.value ? 1 : 3} />
           {entry.conflict && <span class="badge warning">Conflict</span>}
           {isAbsent && <span class="badge">{status.value?.isOnDemand ? 'On demand' : 'Not here yet'}</span>}
           {(offlinePaths.value.includes(path) || isKeptWithFolder(path)) && (
@@ -116,6 +119,22 @@ export function FileRow({ entry, index, top, height, columns, isTile, hasCursor,
           {formatTime(entry.mtime)}
         </span>
       )}
+      {!isTile && isSearching.value && <ResultLine entry={entry} />}
     </div>
+  );
+}
+
+function TagBadges({ tags, most }: { tags: readonly string[]; most: number }): JSX.Element {
+  return (
+    <>
+      {tags.slice(0, most).map((tag) => (
+        <bdi key={tag} class="badge tagged clipped">
+          {tag}
+        </bdi>
+      ))}
+      {tags.length > most && (
+        <span class="badge" title={tags.slice(most).join(', ')}>{`+${formatNumber(tags.length - most)}`}</span>
+      )}
+    </>
   );
 }

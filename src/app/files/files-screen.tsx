@@ -11,12 +11,15 @@ import { isNarrow } from '../controls/viewport.ts';
 import { formatTime, quoted } from '../format.ts';
 import { lastName } from '../paths.ts';
 import { PreviewScreen } from '../preview/preview-screen.tsx';
+import { Pending } from '../preview/states.tsx';
+import { NoResults } from '../search/no-results.tsx';
+import { SearchBar } from '../search/search-bar.tsx';
 import { ShareDialog } from '../sharing/share-dialog.tsx';
 import { openDialog } from '../state/dialog.ts';
 import { adopt, restorePaths } from '../state/going-back.ts';
 import { imports } from '../state/imports.ts';
 import { listing } from '../state/listing.ts';
-import { go, place } from '../state/place.ts';
+import { go, isSearching, place } from '../state/place.ts';
 import { canWrite, status, vaultName } from '../state/vaults.ts';
 import { Details } from './details.tsx';
 import { acceptDrops, dropTarget } from './dragging.ts';
@@ -30,13 +33,14 @@ export function FilesScreen(): JSX.Element {
   useEffect(() => (file ? undefined : acceptDrops()), [file === undefined]);
 
   if (file) {
-    return <PreviewScreen key={file.opening} name={file.name} />;
+    return <PreviewScreen key={file.opening} path={file.path} />;
   }
 
   return (
     <>
       <Toolbar />
       <PastBanner />
+      {isSearching.value && <SearchBar />}
       <div class="files">
         <div class="files-body">
           <SelectionBar />
@@ -50,7 +54,7 @@ export function FilesScreen(): JSX.Element {
             </div>
           )}
         </div>
-        {!isNarrow.value && <Details />}
+        {!isNarrow.value && !(isSearching.value && !listing.value?.entries.length) && <Details />}
       </div>
     </>
   );
@@ -78,18 +82,27 @@ function PastBanner(): JSX.Element | null {
 }
 
 function Contents(): JSX.Element | null {
-  const { entries, error, folder } = listing.value ?? {};
+  const { entries, error } = listing.value ?? {};
+  const { folder } = place.value;
 
   if (error !== undefined) {
     return (
-      <Empty icon={CircleAlert} title="This folder cannot be shown">
+      <Empty icon={CircleAlert} title={isSearching.value ? 'The search failed' : 'This folder cannot be shown'}>
         {error}
       </Empty>
     );
   }
 
+  if (!entries && isSearching.value) {
+    return <Pending error={undefined} />;
+  }
+
   if (!entries || entries.length > 0) {
     return <FileList />;
+  }
+
+  if (isSearching.value) {
+    return <NoResults />;
   }
 
   if (place.value.at) {

@@ -1,7 +1,10 @@
 import { keysOf } from '../commands/command.ts';
 import { SELECTION } from '../commands/selection-commands.tsx';
 import { reporting } from '../controls/buttons.tsx';
-import { cursorIndex, cursorName, entries, selectOnly, selectThrough, toggle } from '../state/listing.ts';
+import { entries } from '../state/listing.ts';
+import { isSearching } from '../state/place.ts';
+import { endSearch } from '../state/searching.ts';
+import { cursorIndex, cursorPath, selection, selectOnly, selectThrough, toggle } from '../state/selection.ts';
 
 /** Letters that come closer together than this spell one name. */
 const TYPING_MILLISECONDS = 800;
@@ -38,21 +41,21 @@ function movement(event: KeyboardEvent, { columns, linesInView }: Shape): (() =>
   const step = altKey ? undefined : steps[key];
   const index =
     step === undefined ? -1 : at < 0 && key !== 'End' ? 0 : Math.max(0, Math.min(at + step, all.length - 1));
-  const name = all[index]?.name;
-  if (name === undefined) {
+  const path = all[index]?.path;
+  if (path === undefined) {
     return undefined;
   }
 
   if (shiftKey) {
-    return () => selectThrough(name);
+    return () => selectThrough(path);
   }
 
-  return ctrlKey || metaKey ? () => (cursorName.value = name) : () => selectOnly([name]);
+  return ctrlKey || metaKey ? () => (cursorPath.value = path) : () => selectOnly([path]);
 }
 
 function jump({ key, ctrlKey, metaKey, altKey, timeStamp }: KeyboardEvent): (() => void) | undefined {
   const before = timeStamp - typed.at < TYPING_MILLISECONDS ? typed.text : '';
-  if ([...key].length > 1 || ctrlKey || metaKey || altKey || (before === '' && ' ?'.includes(key))) {
+  if ([...key].length > 1 || ctrlKey || metaKey || altKey || (before === '' && ' ?/'.includes(key))) {
     return undefined;
   }
 
@@ -61,17 +64,17 @@ function jump({ key, ctrlKey, metaKey, altKey, timeStamp }: KeyboardEvent): (() 
     const found = entries.value.find(({ name }) => collator.compare(name.slice(0, text.length), text) === 0);
     Object.assign(typed, { text, at: timeStamp });
     if (found) {
-      selectOnly([found.name]);
+      selectOnly([found.path]);
     }
   };
 }
 
 function choice(event: KeyboardEvent): (() => unknown) | undefined {
-  const cursor = cursorName.value;
+  const cursor = cursorPath.value;
 
   switch (keysOf(event)) {
     case 'Escape':
-      return () => selectOnly([]);
+      return isSearching.value && selection.value.length === 0 ? endSearch : () => selectOnly([]);
     case ' ':
     case 'Mod+ ':
       return cursor === undefined ? undefined : () => toggle(cursor);

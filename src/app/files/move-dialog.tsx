@@ -5,10 +5,11 @@ import { useRef } from 'preact/hooks';
 import type { Entry } from '../../vault/index.ts';
 import { Dialog } from '../controls/dialog.tsx';
 import { Form } from '../controls/form.tsx';
+import { Name } from '../controls/name.tsx';
 import { useLoaded } from '../controls/use-loaded.ts';
 import { useRows } from '../controls/use-rows.ts';
 import { describeItems } from '../format.ts';
-import { childPath, lastName } from '../paths.ts';
+import { childPath, lastName, parentPath } from '../paths.ts';
 import { closeDialog } from '../state/dialog.ts';
 import { relocate } from '../state/file-actions.ts';
 import { place } from '../state/place.ts';
@@ -47,7 +48,7 @@ export function MoveDialog({ paths }: { paths: readonly string[] }): JSX.Element
     <Dialog title={`Move ${describeItems(paths.map(lastName))}`}>
       <Form
         submitLabel="Move here"
-        isBlocked={folder === origin}
+        isBlocked={paths.every((path) => parentPath(path) === folder)}
         problem={error}
         onCancel={closeDialog}
         onSubmit={move}
@@ -88,7 +89,7 @@ function Folders({
             onClick={() => onChoose(entry.name)}
           >
             <FileIcon entry={entry} />
-            <bdi class="clipped">{entry.name}</bdi>
+            <Name name={entry.name} />
             <ChevronRight />
           </button>
         ))}

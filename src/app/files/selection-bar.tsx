@@ -7,9 +7,11 @@ import { SELECTION, SELECTION_MENU } from '../commands/selection-commands.tsx';
 import { IconButton } from '../controls/buttons.tsx';
 import { isNarrow } from '../controls/viewport.ts';
 import { count, formatNumber } from '../format.ts';
-import { entries, selection, selectOnly } from '../state/listing.ts';
+import { entries } from '../state/listing.ts';
 import { place } from '../state/place.ts';
 import { layout } from '../state/preferences.ts';
+import { results } from '../state/searching.ts';
+import { selection, selectOnly } from '../state/selection.ts';
 import { canWrite, currentVault } from '../state/vaults.ts';
 
 const { download, share, keep, stopKeeping, restore, rename, move, remove } = SELECTION;
@@ -49,7 +51,9 @@ function ViewBar(): JSX.Element {
   return (
     <div class="selection-bar">
       <span class="summary">
-        {length > 0 && count(length, 'item')}
+        <span role={results.value && 'status'}>
+          {length > 0 && `${results.value?.hasMore ? 'Over ' : ''}${count(length, results.value ? 'result' : 'item')}`}
+        </span>
         {currentVault.value?.state === 'open' && !canWrite.value && !place.value.at && (
           <span class="badge">Read only</span>
         )}

@@ -3,13 +3,13 @@ import { useEffect, useState } from 'preact/hooks';
 import { unshared } from '../../bytes/arrays.ts';
 import { Cache } from '../../cache/index.ts';
 import { MiB } from '../../limits/index.ts';
+import { typeOf } from '../../search/file-types.ts';
 import { Mutex } from '../../tasks/index.ts';
-import type { Entry } from '../../vault/index.ts';
-import { pathOf } from '../state/listing.ts';
-import { listOf, place } from '../state/place.ts';
+import type { PathEntry } from '../../vault/index.ts';
+import { place } from '../state/place.ts';
 import { status } from '../state/vaults.ts';
 import { service } from '../state/worker.ts';
-import { FileIcon, kindOf } from './file-icon.tsx';
+import { FileIcon } from './file-icon.tsx';
 
 const pictures = new Cache<string, Blob>(24 * MiB);
 /** Few at a time, so that what has scrolled away by its turn is never asked for. */
@@ -17,16 +17,16 @@ const lanes = [new Mutex(), new Mutex(), new Mutex()];
 let asked = 0;
 
 /** The file's icon, until there is a picture. */
-export function Thumbnail({ entry }: { entry: Entry }): JSX.Element {
+export function Thumbnail({ entry }: { entry: PathEntry }): JSX.Element {
   const { vaultId, at } = place.value;
-  const path = pathOf(entry);
-  const key = `${listOf(place.value)} ${entry.size} ${entry.mtime} ${entry.name}`;
+  const { path } = entry;
+  const key = `${vaultId} ${at?.version} ${entry.size} ${entry.mtime} ${path}`;
   const [shown, setShown] = useState<{ key: string; address: string }>();
   const isWaiting = shown?.key !== key && (status.value?.missingBytes ?? 0) > 0;
 
   useEffect(() => {
     let address: string | undefined;
-    let isWanted = kindOf(entry).label === 'Picture';
+    let isWanted = typeOf(entry) === 'picture';
 
     function show(picture: Blob | undefined): void {
       if (picture && isWanted) {

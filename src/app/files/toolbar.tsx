@@ -5,19 +5,28 @@ import type { Command } from '../commands/command.ts';
 import { CommandButton } from '../commands/command-button.tsx';
 import { FOLDER, FOLDER_MENU, PICKER_IDS } from '../commands/folder-commands.tsx';
 import { openMenu } from '../commands/menu.tsx';
+import { SEARCH } from '../commands/search-commands.tsx';
 import { IconButton } from '../controls/buttons.tsx';
 import { isNarrow } from '../controls/viewport.ts';
+import { SearchBox } from '../search/search-box.tsx';
 import { startImport } from '../state/imports.ts';
-import { go, place } from '../state/place.ts';
+import { go, isSearching, place } from '../state/place.ts';
 import { canEdit } from '../state/vaults.ts';
 import { Breadcrumbs } from './breadcrumbs.tsx';
 
 export function Toolbar(): JSX.Element {
   return (
     <header class="toolbar">
-      <h1 class="visually-hidden">Files</h1>
-      <Breadcrumbs path={place.value.folder} onChoose={(folder) => go({ folder })} />
-      {canEdit.value && (
+      <h1 class="visually-hidden">{isSearching.value ? 'Search' : 'Files'}</h1>
+      {!isSearching.value && <Breadcrumbs path={place.value.folder} onChoose={(folder) => go({ folder })} />}
+      {isSearching.value || (!isNarrow.value && !place.value.at) ? (
+        <SearchBox />
+      ) : (
+        !place.value.at && <CommandButton command={SEARCH.search} />
+      )}
+      <CommandButton command={SEARCH.save} class="compact" />
+      <CommandButton command={SEARCH.forget} class="compact" />
+      {canEdit.value && !isSearching.value && (
         <div class="toolbar-actions">
           {isNarrow.value ? (
             <IconButton icon={Plus} label="New" hasMenu onClick={() => openMenu('New', FOLDER_MENU)} />

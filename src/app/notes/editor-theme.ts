@@ -1,7 +1,7 @@
 /** The editor's look, from the app's own tokens, so that it follows light and dark. */
 
 import { HighlightStyle, syntaxHighlighting } from '@codemirror/language';
-import type { Extension } from '@codemirror/state';
+import { EditorState, type Extension } from '@codemirror/state';
 import { EditorView } from '@codemirror/view';
 import { tags } from '@lezer/highlight';
 
@@ -28,6 +28,18 @@ function theme(rules: Parameters<typeof EditorView.theme>[0]): Extension {
   );
 }
 
+const phrases = EditorState.phrases.of({
+  next: 'Next',
+  previous: 'Previous',
+  all: 'Select all',
+  'match case': 'Match case',
+  regexp: 'Pattern',
+  'by word': 'Whole words',
+  replace: 'Replace',
+  'replace all': 'Replace all',
+  close: 'Close',
+});
+
 const control = {
   border: '1px solid var(--line-strong)',
   borderRadius: 'var(--radius)',
@@ -44,7 +56,16 @@ const frame = theme({
   '.cm-gutters': { border: '0', background: 'var(--surface)', color: 'var(--text-muted)', paddingLeft: '8px' },
   '.cm-placeholder': { color: 'var(--text-muted)' },
   '.cm-panels': { background: 'var(--surface-sunken)', color: 'inherit', borderColor: 'var(--line)' },
-  '.cm-panel.cm-search [name=close]': { color: 'inherit', minWidth: '24px', minHeight: '24px' },
+  '.cm-panel.cm-search': { padding: '6px 48px 6px var(--gutter)', font: 'var(--text-size) var(--font)' },
+  '.cm-panel.cm-search [name=close]': {
+    color: 'inherit',
+    inset: '6px 12px auto auto',
+    width: '32px',
+    height: '32px',
+    fontSize: '20px',
+  },
+  '.cm-panel.cm-search label': { display: 'inline-flex', alignItems: 'center', gap: '4px', fontSize: 'inherit' },
+  '.cm-panel.cm-search [type=checkbox]': { width: '16px', height: '16px', accentColor: 'var(--accent)' },
   '.cm-textfield, .cm-button': control,
   '.cm-searchMatch': { background: 'var(--warning-soft)', outline: '1px solid var(--warning)' },
   '.other-selection': { background: 'color-mix(in srgb, var(--person) 22%, transparent)' },
@@ -76,5 +97,5 @@ const prose = theme({
 });
 
 export function editorTheme(isProse: boolean): Extension {
-  return [syntaxHighlighting(colours), frame, isProse ? prose : code];
+  return [phrases, syntaxHighlighting(colours), frame, isProse ? prose : code];
 }

@@ -8,7 +8,7 @@ import { hasCode, messageOf } from '../../errors/index.ts';
 import { LIMITS, MiB } from '../../limits/index.ts';
 import { Button } from '../controls/buttons.tsx';
 import { Problem } from '../controls/form.tsx';
-import { lastName, parentPath } from '../paths.ts';
+import { parentPath } from '../paths.ts';
 import { type FileSource, markupOf } from '../preview/file-source.ts';
 import { MarkupView, ViewSwitch } from '../preview/markup-view.tsx';
 import { Pending } from '../preview/states.tsx';
@@ -46,10 +46,10 @@ export function NoteView({ source, fallback }: { source: FileSource | undefined;
 
   useSignalEffect(() => {
     const { path, hasEnded } = (state.value instanceof NoteLink && state.value.status.value) || {};
-    const { file } = place.peek();
+    const { file, search } = place.peek();
 
     if (path !== undefined && file) {
-      go({ folder: parentPath(path), file: { ...file, name: lastName(path) } }, 'replace');
+      go({ file: { ...file, path }, ...(search === undefined && { folder: parentPath(path) }) }, 'replace');
     }
 
     if (path !== undefined && hasEnded) {

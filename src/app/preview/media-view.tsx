@@ -61,7 +61,15 @@ export function MediaView({ source, type, fallback }: Props): JSX.Element {
         controlsList="nodownload noremoteplayback"
         playsInline
         preload="metadata"
+        ref={takeFocus}
       />
     </div>
   );
+}
+
+/** So that Space plays it, and the arrows seek. */
+function takeFocus(player: HTMLMediaElement | null): void {
+  if (document.activeElement?.matches('body, [data-main]')) {
+    player?.focus();
+  }
 }

@@ -2,7 +2,7 @@ import { ArrowLeft, ChevronLeft, ChevronRight, Ellipsis, FileX } from 'lucide-pr
 import type { JSX } from 'preact';
 import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
 import { LIMITS } from '../../limits/index.ts';
-import type { Entry } from '../../vault/index.ts';
+import type { PathEntry } from '../../vault/index.ts';
 import { CommandButton } from '../commands/command-button.tsx';
 import { isInDialog, isTyping } from '../commands/keyboard.tsx';
 import { openMenu } from '../commands/menu.tsx';
@@ -10,26 +10,29 @@ import { SELECTION, SELECTION_MENU } from '../commands/selection-commands.tsx';
 import { IconButton } from '../controls/buttons.tsx';
 import { Empty } from '../controls/empty.tsx';
 import { keepFocus } from '../controls/focus.ts';
+import { Name } from '../controls/name.tsx';
 import { useLoaded } from '../controls/use-loaded.ts';
 import { isNarrow } from '../controls/viewport.ts';
 import { formatSize, formatTime } from '../format.ts';
+import { lastName } from '../paths.ts';
 import { closeFile, downloadPath, open } from '../state/file-actions.ts';
-import { entries, listing, pathOf, selectOnly } from '../state/listing.ts';
-import { place } from '../state/place.ts';
+import { entries, listing } from '../state/listing.ts';
+import { isSearching, place } from '../state/place.ts';
+import { selectOnly } from '../state/selection.ts';
 import { service } from '../state/worker.ts';
 import type { FileSource } from './file-source.ts';
 import { FileView, viewKindOf } from './file-view.tsx';
 import { Pending } from './states.tsx';
 
 /** One file, in the place of the list. It is the selection meanwhile, so every command acts on it. */
-export function PreviewScreen({ name }: { name: string }): JSX.Element {
+export function PreviewScreen({ path }: { path: string }): JSX.Element {
   const files = entries.value.filter(({ kind }) => kind !== 'folder');
-  const index = files.findIndex((entry) => entry.name === name);
+  const index = files.findIndex((entry) => entry.path === path);
   const [previous, entry, next] = index < 0 ? [] : [files[index - 1], files[index], files[index + 1]];
   const { at } = place.value;
 
-  const step = (to: Entry | undefined): unknown => to && open(to, 'replace');
-  useLayoutEffect(() => selectOnly([name]), [name, listing.value?.location]);
+  const step = (to: PathEntry | undefined): unknown => to && open(to, 'replace');
+  useLayoutEffect(() => selectOnly([path]), [path, listing.value?.location]);
   useLayoutEffect(keepFocus, []);
 
   useEffect(() => {
@@ -38,7 +41,7 @@ export function PreviewScreen({ name }: { name: string }): JSX.Element {
       const movesInside = isTyping(event) || event.target instanceof HTMLMediaElement;
 
       if (!isOwn && event.key === 'Escape') {
-        leave();
+        closeFile();
       } else if (!isOwn && !movesInside) {
         step({ ArrowLeft: previous, ArrowRight: next }[event.key]);
       }
@@ -51,14 +54,23 @@ export function PreviewScreen({ name }: { name: string }): JSX.Element {
   return (
     <>
       <header class="toolbar preview-bar">
-        <IconButton icon={ArrowLeft} label="Back to the folder" onClick={leave} />
+        <IconButton
+          icon={ArrowLeft}
+          label={isSearching.value ? 'Back to the results' : 'Back to the folder'}
+          onClick={closeFile}
+        />
         <div class="preview-title">
-          <h1 class="clipped">
-            <bdi>{name}</bdi>
+          <h1>
+            <Name name={lastName(path)} />
           </h1>
           <p class="hint clipped">
             {entry &&
-              `${formatSize(entry.size)} · ${at ? `as it was on ${formatTime(at.time)}` : formatTime(entry.mtime)}`}
+              [
+                entry.size > 0 && formatSize(entry.size),
+                at ? `as it was on ${formatTime(at.time)}` : formatTime(entry.mtime),
+              ]
+                .filter(Boolean)
+                .join(' · ')}
           </p>
         </div>
         <IconButton icon={ChevronLeft} label="Previous file" disabled={!previous} onClick={() => step(previous)} />
@@ -74,17 +86,9 @@ export function PreviewScreen({ name }: { name: string }): JSX.Element {
   );
 }
 
-/** After a tap, a selection would make the next tap select too. */
-function leave(): void {
-  closeFile();
-  if (matchMedia('(pointer: coarse)').matches) {
-    selectOnly([]);
-  }
-}
-
-function Contents({ entry }: { entry: Entry | undefined }): JSX.Element {
+function Contents({ entry }: { entry: PathEntry | undefined }): JSX.Element {
   const { vaultId, at } = place.value;
-  const source = entry && sourceOf(vaultId, pathOf(entry), entry.size, at?.version);
+  const source = entry && sourceOf(vaultId, entry.path, entry.size, at?.version);
 
   // Decided once: a note follows its file by itself, through moves, edits and deletion.
   const { value: note, error } = useLoaded(async () => {
@@ -126,7 +130,8 @@ function useEver(isTrue: boolean): boolean {
 function Gone(): JSX.Element {
   return (
     <Empty icon={FileX} title="This file is no longer here">
-      It was moved, renamed or deleted. Activity says which, and the trash has all that was deleted.
+      It was moved, renamed or deleted. Activity says which. The trash has all that was deleted, with what was typed in
+      it.
     </Empty>
   );
 }

@@ -23,9 +23,9 @@ export function NoPreview({ size, onSave }: { size: number; onSave: () => unknow
     <Empty
       icon={FileQuestion}
       title={size === 0 ? 'This file is empty' : 'There is no preview of this file'}
-      action={<Button icon={Download} label="Save it" onClick={onSave} />}
+      action={<Button icon={Download} label="Download it" onClick={onSave} />}
     >
-      {`It is ${formatSize(size)}. Save it to open it in another app.`}
+      {`It is ${formatSize(size)}. Download it to open it in another app.`}
     </Empty>
   );
 }

@@ -4,7 +4,7 @@ import type { FreedSpace } from '../../vault/index.ts';
 import { Button } from '../controls/buttons.tsx';
 import { Checkbox } from '../controls/choices.tsx';
 import { Form } from '../controls/form.tsx';
-import { formatSize } from '../format.ts';
+import { formatSize, undisguised } from '../format.ts';
 import { keepOffline, offlinePaths, setOnDemand } from '../state/offline.ts';
 import { status, vaultId } from '../state/vaults.ts';
 import { service } from '../state/worker.ts';
@@ -32,7 +32,7 @@ export function OnDemandSection(): JSX.Element {
           {offlinePaths.value.map((path) => (
             <li key={path}>
               <div>
-                <bdi>{path}</bdi>
+                <bdi>{undisguised(path)}</bdi>
               </div>
               <Button label="Stop keeping" class="quiet" onClick={() => keepOffline([path], false)} />
             </li>

@@ -7,7 +7,7 @@ import { Empty } from '../controls/empty.tsx';
 import { Form, Problem } from '../controls/form.tsx';
 import { Page } from '../controls/page.tsx';
 import { useLoaded } from '../controls/use-loaded.ts';
-import { formatTime, quoted } from '../format.ts';
+import { formatTime, quoted, undisguised } from '../format.ts';
 import { mirrorName } from '../mirrors/mirror-name.ts';
 import { lastName } from '../paths.ts';
 import { closeDialog, openDialog } from '../state/dialog.ts';
@@ -62,7 +62,7 @@ function LinkRow({ link }: { link: LinkInfo }): JSX.Element {
       <Icon />
       <div>
         <p class="title">
-          <bdi title={path}>{nameOf(link)}</bdi>
+          <bdi title={path}>{undisguised(nameOf(link))}</bdi>
           {isPublished && <span class="badge warning">Public</span>}
           {hasPassword && <span class="badge">Password</span>}
           {link.mirrors.length === 0 && !hasExpired && <span class="badge">Needs a device online</span>}

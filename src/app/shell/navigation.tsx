@@ -1,4 +1,4 @@
-import { Box, ChevronsUpDown, type LucideIcon } from 'lucide-preact';
+import { Bookmark, Box, ChevronsUpDown, type LucideIcon, Star } from 'lucide-preact';
 import type { JSX } from 'preact';
 import { APP, SCREENS, showScreen } from '../commands/app-commands.tsx';
 import { available } from '../commands/command.ts';
@@ -9,11 +9,13 @@ import { Dialog } from '../controls/dialog.tsx';
 import { focusMain } from '../controls/focus.ts';
 import { isNarrow } from '../controls/viewport.ts';
 import { formatNumber } from '../format.ts';
+import { STARRED } from '../search/no-results.tsx';
 import { conflicts } from '../state/attention.ts';
 import { closeDialog, openDialog } from '../state/dialog.ts';
 import { openVault, place } from '../state/place.ts';
+import { openSearch, savedHere, savedSearches } from '../state/searching.ts';
 import { deviceName } from '../state/session.ts';
-import { listedName, vaultName, vaults } from '../state/vaults.ts';
+import { currentVault, listedName, vaultName, vaults } from '../state/vaults.ts';
 
 export function Sidebar(): JSX.Element {
   return (
@@ -28,10 +30,18 @@ export function Sidebar(): JSX.Element {
       <nav aria-label="Sections">
         <ScreenLinks />
       </nav>
-      <nav class="vault-list" aria-label="Vaults">
-        <h2>Vaults</h2>
-        <VaultLinks />
-      </nav>
+      <div class="sidebar-lists">
+        {currentVault.value?.state === 'open' && (
+          <nav aria-label="Searches">
+            <h2>Searches</h2>
+            <SearchLinks />
+          </nav>
+        )}
+        <nav aria-label="Vaults">
+          <h2>Vaults</h2>
+          <VaultLinks />
+        </nav>
+      </div>
       <div class="sidebar-foot">
         <span class="clipped">{deviceName.value}</span>
         <CommandButton command={HELP.palette} />
@@ -80,6 +90,9 @@ function ScreenLinks(): JSX.Element {
   // A phone has no room for these two in its bar. It gets a banner above the files, and a button in Settings.
   const conflictCount = conflicts.value?.length ?? 0;
   const hasConflicts = conflictCount > 0 || place.value.screen === 'conflicts';
+  const shownAs =
+    (isNarrow.value && { storage: 'settings', conflicts: 'files' }[String(place.value.screen)]) || place.value.screen;
+  const isInSaved = !isNarrow.value && (savedHere.value !== undefined || place.value.search?.trim() === STARRED);
   const hidden = isNarrow.value ? ['conflicts', 'storage'] : hasConflicts ? [] : ['conflicts'];
 
   return (
@@ -89,9 +102,25 @@ function ScreenLinks(): JSX.Element {
           key={screen}
           icon={icon}
           label={label}
-          current={place.value.screen === screen && 'page'}
+          current={shownAs === screen && !isInSaved && 'page'}
           count={screen === 'conflicts' ? conflictCount : 0}
           onClick={() => showScreen(screen)}
+        />
+      ))}
+    </>
+  );
+}
+
+function SearchLinks(): JSX.Element {
+  return (
+    <>
+      {[{ name: 'Starred', text: STARRED }, ...savedSearches.value].map(({ name, text }, index) => (
+        <NavItem
+          key={`${index} ${name}`}
+          icon={index === 0 ? Star : Bookmark}
+          label={name}
+          current={place.value.search?.trim() === text && 'page'}
+          onClick={() => openSearch(`${text} `)}
         />
       ))}
     </>

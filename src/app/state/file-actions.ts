@@ -1,60 +1,68 @@
 import type { DownloadRequest } from '../../browser/service/index.ts';
 import type { Relocation } from '../../placing/index.ts';
-import type { Entry } from '../../vault/index.ts';
+import type { PathEntry } from '../../vault/index.ts';
 import { count, describeItems, quoted } from '../format.ts';
-import { checkedName, lastName, parentPath } from '../paths.ts';
+import { checkedName, childPath, lastName, outermost, parentPath } from '../paths.ts';
 import { askAboutClashes } from './clashes.ts';
 import { reportChange, undoably } from './going-back.ts';
-import { pathOf, selectOnly } from './listing.ts';
-import { go, place } from './place.ts';
+import { entries as listed, pathHere } from './listing.ts';
+import { go, isSearching, place } from './place.ts';
 import { saveFrom } from './saving.ts';
+import { cursorPath, selectOnly } from './selection.ts';
 import { whileShowing } from './toasts.ts';
 import { vaultName } from './vaults.ts';
 import { service } from './worker.ts';
 
-export function open({ name, kind }: Pick<Entry, 'name' | 'kind'>, how: 'push' | 'replace' = 'push'): void {
+export function open({ path, kind }: Pick<PathEntry, 'path' | 'kind'>, how: 'push' | 'replace' = 'push'): void {
   if (kind === 'folder') {
-    go({ folder: pathOf({ name }) });
+    go({ folder: path });
   } else {
-    selectOnly([name]);
-    go({ file: { name, opening: crypto.randomUUID() } }, how);
+    selectOnly([path]);
+    go({ file: { path, opening: crypto.randomUUID() } }, how);
   }
 }
 
-export function closeFile(how: 'push' | 'replace' = 'push'): void {
-  go({ file: undefined }, how);
+/** Going back afterwards does not open it again. */
+export function closeFile(): void {
+  go({ file: undefined }, 'replace');
 }
 
 /** Lands on the folder that was left. */
 export function goUp(): void {
   const { folder } = place.value;
   go({ folder: parentPath(folder) });
-  selectOnly(folder === '/' ? [] : [lastName(folder)]);
+  selectOnly(folder === '/' ? [] : [folder]);
+}
+
+export function showInFolder(path: string): void {
+  go({ screen: 'files', folder: parentPath(path), at: undefined });
+  selectOnly([path]);
 }
 
 export async function makeFolder(typed: string): Promise<void> {
   const name = checkedName(typed);
-  await undoably(`Made the folder ${quoted(name)}.`, (id) => service().files.create(id, pathOf({ name }), 'folder'));
-  selectOnly([name]);
+  await undoably(`Made the folder ${quoted(name)}.`, (id) => service().files.create(id, pathHere(name), 'folder'));
+  selectOnly([pathHere(name)]);
 }
 
 /** A name with no extension is taken for Markdown. */
 export async function makeNote(typed: string): Promise<void> {
-  const name = checkedName(typed).replace(/^(?!.*\.\w+$).*$/s, '$&.md');
+  const name = checkedName(typed).replace(/^(?!.*\.\d*[a-z]\w*$).*$/is, '$&.md');
   const { vaultId } = place.value;
 
-  await service().files.create(vaultId, pathOf({ name }), 'file');
+  await service().files.create(vaultId, pathHere(name), 'file');
   await reportChange(vaultId, [], '', undefined);
-  open({ name, kind: 'file' });
+  open({ path: pathHere(name), kind: 'file' });
 }
 
 export async function rename(from: string, typed: string): Promise<void> {
   const name = checkedName(typed);
-  await undoably(`Renamed to ${quoted(name)}.`, (vaultId) => service().files.rename(vaultId, from, pathOf({ name })));
-  selectOnly([name]);
+  const path = childPath(parentPath(from), name);
+  await undoably(`Renamed to ${quoted(name)}.`, (vaultId) => service().files.rename(vaultId, from, path));
+  selectOnly([path]);
 
   const { file } = place.value;
-  go({ file: file && { ...file, name } }, 'replace');
+  go({ file: file && { ...file, path } }, 'replace');
 }
 
 /** Into the current vault. False where the person cancelled. */
@@ -63,13 +71,18 @@ export async function relocate(relocation: Relocation, sourceId = place.value.va
   const { paths, folder, isMove } = relocation;
 
   const clashes = await service().files.clashes(sourceId, vaultId, relocation);
-  const choice = clashes.length > 0 ? await askAboutClashes(clashes, false) : 'keep-both';
+  const choice =
+    clashes.length > 0
+      ? await askAboutClashes(clashes, false, () =>
+          service().files.stat(sourceId, paths.find((path) => lastName(path) === lastName(clashes[0] ?? '')) ?? ''),
+        )
+      : 'keep-both';
   if (!choice) {
     return false;
   }
 
   const isMoved = isMove && sourceId === vaultId;
-  closeFile('replace');
+  closeFile();
 
   const work = service().files.relocate(sourceId, vaultId, relocation, choice);
   const { version, names, skipped } = await whileShowing(
@@ -77,34 +90,42 @@ export async function relocate(relocation: Relocation, sourceId = place.value.va
     work,
   );
 
+  const renamed =
+    paths.length === 1 && names[0] && names[0] !== lastName(paths[0] ?? '') ? ` as ${quoted(names[0])}` : '';
   const left = skipped > 0 ? ` Skipped ${count(skipped, 'item')}.` : '';
   const stays = isMove && !isMoved ? ' The other vault keeps its own.' : '';
-  const text = `${isMoved ? 'Moved' : 'Copied'} ${describeItems(names)} to ${quoted(lastName(folder) || vaultName.value)}.`;
+  const text = `${isMoved ? 'Moved' : 'Copied'} ${describeItems(names.length === 1 && paths.length === 1 ? paths.map(lastName) : names)} to ${quoted(lastName(folder) || vaultName.value)}${renamed}.`;
 
   await reportChange(vaultId, version === undefined ? [] : [version], text + left + stays, left.trim() || undefined);
   if (place.value.vaultId === vaultId && place.value.folder === folder) {
-    selectOnly(names);
+    selectOnly(names.map(pathHere));
   }
 
   return true;
 }
 
-export async function remove(entries: readonly Entry[]): Promise<void> {
-  const paths = entries.map(pathOf);
-  closeFile('replace');
+export async function remove(entries: readonly PathEntry[]): Promise<void> {
+  const paths = outermost(entries);
+  const [all, gone] = [listed.value, new Set(entries.map(({ path }) => path))];
+  const last = all.findLastIndex(({ path }) => gone.has(path));
+  const neighbour = all[last + 1] ?? all.findLast(({ path }) => !gone.has(path));
+
+  closeFile();
   await undoably(`Deleted ${describeItems(paths.map(lastName))}.`, (vaultId) => service().files.remove(vaultId, paths));
   selectOnly([]);
+  cursorPath.value = neighbour?.path;
 }
 
 /** One file as it is, and anything else as a ZIP. */
-export function download(entries: readonly Entry[]): Promise<void> {
+export function download(entries: readonly PathEntry[]): Promise<void> {
   const [first] = entries;
   if (first && entries.length === 1 && first.kind !== 'folder') {
-    return downloadPath(pathOf(first));
+    return downloadPath(first.path);
   }
 
-  const name = first && entries.length === 1 ? first.name : lastName(place.value.folder) || vaultName.value;
-  return save(`${name}.zip`, { kind: 'zip', paths: entries.map(pathOf), at: place.value.at?.version });
+  const whole = isSearching.value ? 'Search results' : lastName(place.value.folder) || vaultName.value;
+  const name = first && entries.length === 1 ? first.name : whole;
+  return save(`${name}.zip`, { kind: 'zip', paths: outermost(entries), at: place.value.at?.version });
 }
 
 export function downloadPath(path: string): Promise<void> {

@@ -14,6 +14,8 @@ interface Step {
   readonly vaultId: string;
   /** The oldest first. */
   readonly versions: readonly string[];
+  /** How the change was first told of. */
+  readonly text?: string;
 }
 
 /** What was done in this tab, and what was undone, the latest last. */
@@ -50,7 +52,7 @@ export async function takeBack(step: Step | undefined, direction: Direction): Pr
   await show(
     { ...step, versions: made },
     direction === 'undo' ? 'redo' : 'undo',
-    `${direction === 'undo' ? 'Undone' : 'Redone'}.${await describeRenamed(step.vaultId, made.at(-1))}`,
+    `${direction === 'undo' ? 'Undone' : 'Redone'}${step.text ? `: ${step.text[0]?.toLowerCase()}${step.text.slice(1)}` : '.'}${await describeRenamed(step.vaultId, made.at(-1))}`,
     'Nothing was undone: it is already as it was, or it has been changed since.',
   );
 }
@@ -98,7 +100,7 @@ export function reportChange(
   unchanged: string | undefined,
 ): Promise<void> {
   steps.redo.value = versions.length > 0 ? [] : steps.redo.value;
-  return show({ vaultId, versions }, 'undo', text, unchanged);
+  return show({ vaultId, versions, text }, 'undo', text, unchanged);
 }
 
 async function goBack(

@@ -106,7 +106,10 @@ async function add(
       .catch((error) => (hasCode(error, 'IN_USE') ? undefined : Promise.reject(error)));
 
     if (result && 'clashes' in result) {
-      request = { ...request, choice: await askAboutClashes(result.clashes, true) };
+      const file = request.entries.find(({ path }) => path === result.clashes[0])?.content;
+      const incoming =
+        file instanceof File ? ({ kind: 'file', size: file.size, mtime: file.lastModified } as const) : undefined;
+      request = { ...request, choice: await askAboutClashes(result.clashes, true, async () => incoming) };
       request.choice ?? controller.abort();
     } else if (result) {
       return result;

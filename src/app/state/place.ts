@@ -1,6 +1,6 @@
 /** Where the person is. Browsers write their history to disk, so each entry of it holds its place sealed. */
 
-import { signal } from '@preact/signals';
+import { computed, signal } from '@preact/signals';
 import * as v from 'valibot';
 import { closeDialog } from './dialog.ts';
 import { service } from './worker.ts';
@@ -12,8 +12,10 @@ const placeSchema = v.object({
   vaultId: v.string(),
   screen: v.picklist(['files', 'activity', 'conflicts', 'trash', 'devices', 'sharing', 'storage', 'settings']),
   folder: v.string(),
-  /** The file in that folder that is open. `opening` stays the same while a note is followed through a move. */
-  file: v.optional(v.object({ name: v.string(), opening: v.string() })),
+  /** While it is set, its results show in place of the folder. */
+  search: v.optional(v.string()),
+  /** The listed file that is open. `opening` stays the same while a note is followed through a move. */
+  file: v.optional(v.object({ path: v.string(), opening: v.string() })),
   /** Set while the files are shown as they were in this version. */
   at: v.optional(
     v.object({ version: v.string(), time: v.number(), device: v.string(), isHeld: v.optional(v.boolean()) }),
@@ -28,14 +30,16 @@ export type ScreenName = Place['screen'];
 type HistoryEntry = v.InferOutput<typeof entrySchema>;
 
 export const place = signal<Place>({ vaultId: '', screen: 'files', folder: '/' });
+export const isSearching = computed(() => place.value.search !== undefined);
 
 const visited = new Map<string, HistoryEntry>();
 let current: HistoryEntry = { place: place.value, top: 0 };
 let sealing: number | undefined;
 
-/** Leaving a folder closes its open file. */
+/** Any step closes the open file, and any but opening or closing one ends a search. */
 export function go(change: Partial<Place>, how: 'push' | 'replace' = 'push'): void {
-  const next = { ...place.value, file: undefined, ...change };
+  const isInList = Object.keys(change).every((key) => key === 'file');
+  const next = { ...place.value, file: undefined, search: isInList ? place.value.search : undefined, ...change };
   if (JSON.stringify(v.parse(placeSchema, next)) === JSON.stringify(v.parse(placeSchema, place.value))) {
     return;
   }
@@ -49,13 +53,22 @@ export function go(change: Partial<Place>, how: 'push' | 'replace' = 'push'): vo
   void seal();
 }
 
+/** Changes the text of the search, and the browser's history only once the typing pauses. */
+export function refineSearch(search: string): void {
+  if (search !== place.value.search) {
+    current.place = { ...place.value, search };
+    noteScroll(0);
+    place.value = current.place;
+  }
+}
+
 export function openVault(vaultId: string, how: 'push' | 'replace' = 'push'): void {
   go({ vaultId, screen: 'files', folder: '/', at: undefined }, how);
 }
 
 /** Equal for places that show the same list of files. */
-export function listOf({ vaultId, at, folder }: Place): string {
-  return `${vaultId} ${at?.version} ${folder}`;
+export function listOf({ vaultId, at, folder, search }: Place): string {
+  return `${vaultId} ${at?.version} ${search === undefined ? folder : `?${search}`}`;
 }
 
 /** How far the list was scrolled when the person was last here. */

@@ -1,5 +1,6 @@
 import { signal } from '@preact/signals';
 import { hasCode, messageOf } from '../../errors/index.ts';
+import { forPeople } from '../format.ts';
 
 const SHOWN_MILLISECONDS = 10_000;
 const MOMENT_MILLISECONDS = 500;
@@ -30,7 +31,7 @@ export function dismissToast(toast: Toast): void {
 
 export function showError(error: unknown): void {
   if (!hasCode(error, 'CLOSED')) {
-    showToast({ text: messageOf(error), isError: true });
+    showToast({ text: forPeople(messageOf(error)), isError: true });
   }
 }
 

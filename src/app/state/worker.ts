@@ -14,6 +14,7 @@ const REPEATABLE = new Set(
     'history.ofFile history.feed history.trash history.notices history.renamedBy conflicts.list conflicts.excerpts',
     'network.settings network.rooms network.bells network.status mirrors.list mirrors.bells mirrors.offlinePaths',
     'security.protection security.sealPlace security.openPlace invites.read',
+    'search.prepare search.find search.snippet search.names search.room search.saved search.save',
   ].flatMap((line) => line.split(' ')),
 );
 

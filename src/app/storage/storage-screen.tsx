@@ -13,6 +13,7 @@ import { isInstalled } from '../state/installing.ts';
 import { showToast } from '../state/toasts.ts';
 import { currentVault, revision, status, vaultId, vaultName } from '../state/vaults.ts';
 import { service } from '../state/worker.ts';
+import { RoomView } from './room-view.tsx';
 
 /** From here on, the room that is left is pointed out. */
 const NEARLY_FULL = 0.8;
@@ -28,6 +29,7 @@ export function StorageScreen(): JSX.Element {
     <Page title="Storage">
       <InBrowser revision={settled.value} />
       {currentVault.value?.state === 'open' && <InVault revision={settled.value} />}
+      {currentVault.value?.state === 'open' && <RoomView revision={settled.value} />}
     </Page>
   );
 }
@@ -57,7 +59,7 @@ function InBrowser({ revision }: { revision: unknown }): JSX.Element {
         <>
           <p>
             <b class="figure">{formatSize(usage)}</b>
-            {` used, of the ${formatSize(quota)} that the browser allows`}
+            {` used, of the ${formatSize(quota)} that the browser allows. That includes the app itself, and all vaults.`}
           </p>
           <Bar parts={[['used', usage]]} total={quota} />
           {usage > NEARLY_FULL * quota && (
@@ -113,8 +115,8 @@ function InVault({ revision }: { revision: unknown }): JSX.Element {
     ['', 'With all earlier versions and the trash', formatSize(versionBytes)],
     ['shared', 'Saved by storing equal data once', share(shared)],
     ['squeezed', 'Saved by compression', share(squeezed)],
-    ['used', 'What is left to store', formatSize(sealedBytes)],
-    ['', 'On this device, with the lists of files', formatSize(heldBytes)],
+    ['used', 'The files’ data, as it is stored', formatSize(sealedBytes)],
+    ['', 'On this device, with names, history and padding', formatSize(heldBytes)],
     ['', 'Thumbnails', formatSize(thumbnailBytes)],
   ];
 

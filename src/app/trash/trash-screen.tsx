@@ -8,7 +8,7 @@ import { Problem } from '../controls/form.tsx';
 import { Page } from '../controls/page.tsx';
 import { useLoaded } from '../controls/use-loaded.ts';
 import { FileIcon } from '../files/file-icon.tsx';
-import { count, formatSize, formatTime } from '../format.ts';
+import { count, formatSize, formatTime, undisguised } from '../format.ts';
 import { parentPath } from '../paths.ts';
 import { restoreFromTrash } from '../state/going-back.ts';
 import { canWrite, revision, vaultId, vaultName } from '../state/vaults.ts';
@@ -55,7 +55,7 @@ function Line({ entry }: { entry: TrashEntry }): JSX.Element {
       <FileIcon entry={entry} />
       <div>
         <p class="title">
-          <bdi>{name}</bdi>
+          <bdi>{undisguised(name)}</bdi>
         </p>
         <p class="hint">{`${kind === 'folder' ? `${count(files, 'file')}, ` : ''}${formatSize(size)} · was in ${folder === '/' ? vaultName.value : folder.slice(1)}`}</p>
         <p class="hint">{`Deleted on ${device}, ${formatTime(time)}`}</p>

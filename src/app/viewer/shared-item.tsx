@@ -6,10 +6,11 @@ import type { Entry } from '../../vault/index.ts';
 import { Button, IconButton } from '../controls/buttons.tsx';
 import { Empty } from '../controls/empty.tsx';
 import { focusHeading } from '../controls/focus.ts';
+import { Name } from '../controls/name.tsx';
 import { useLoaded } from '../controls/use-loaded.ts';
 import { isNarrow } from '../controls/viewport.ts';
 import { FileIcon } from '../files/file-icon.tsx';
-import { formatSize } from '../format.ts';
+import { formatSize, undisguised } from '../format.ts';
 import type { FileSource } from '../preview/file-source.ts';
 import { FileView } from '../preview/file-view.tsx';
 import { Pending } from '../preview/states.tsx';
@@ -57,7 +58,7 @@ export function SharedItem({ item }: { item: Entry }): JSX.Element {
             </span>
           ))}
           <h1 class="clipped">
-            <bdi>{current.name}</bdi>
+            <bdi>{undisguised(current.name)}</bdi>
           </h1>
         </nav>
         <Button icon={Download} label="Download" class="primary compact" onClick={() => download(trail.value)} />
@@ -88,7 +89,7 @@ function Listing({ trail, onOpen }: { trail: Trail; onOpen: (trail: Trail) => vo
           <li key={entry.name}>
             <button type="button" onClick={() => onOpen([...trail, entry])}>
               <FileIcon entry={entry} />
-              <bdi class="clipped">{entry.name}</bdi>
+              <Name name={entry.name} />
             </button>
             {entry.kind !== 'folder' && <span class="hint">{formatSize(entry.size)}</span>}
             <IconButton icon={Download} label={`Save ${entry.name}`} onClick={() => download([...trail, entry])} />

@@ -3,6 +3,7 @@ import type { Role } from '../../access/index.ts';
 import { HoldfastError } from '../../errors/index.ts';
 import { Notebook } from '../../notes/index.ts';
 import type { Pipeline } from '../../objects/index.ts';
+import { SearchIndex } from '../../search/index.ts';
 import type { Storage } from '../../storage/index.ts';
 import { forgetMeeting, meetingsOf, Syncer } from '../../sync/index.ts';
 import { allEnded, Mutex } from '../../tasks/index.ts';
@@ -18,6 +19,7 @@ import { MemberService } from './member-service.ts';
 import { MirrorService } from './mirror-service.ts';
 import { NetworkService } from './network-service.ts';
 import { NoteService } from './note-service.ts';
+import { SearchService } from './search-service.ts';
 import { keepUnlocked, SecurityService } from './security-service.ts';
 import { readSettings } from './settings.ts';
 import { TaskList } from './task-list.ts';
@@ -42,6 +44,8 @@ export interface VaultSummary {
   readonly hasUnsavedTyping: boolean;
   /** Changes whenever what the vault shows may have. */
   readonly revision: number;
+  /** Changes whenever the index of its words does. */
+  readonly wordsRead: number;
 }
 
 export class DeviceService {
@@ -49,6 +53,7 @@ export class DeviceService {
   readonly files: FileService & ProxyMarked = proxy(new FileService(() => this.#unlocked, this.tasks));
   readonly imports: ImportService & ProxyMarked = proxy(new ImportService(() => this.#unlocked, this.tasks));
   readonly notes: NoteService & ProxyMarked = proxy(new NoteService(() => this.#unlocked));
+  readonly search: SearchService & ProxyMarked = proxy(new SearchService(() => this.#unlocked, this.tasks));
   readonly thumbnails: ThumbnailService & ProxyMarked;
   readonly history: HistoryService & ProxyMarked = proxy(new HistoryService(() => this.#unlocked));
   readonly conflicts: ConflictService & ProxyMarked = proxy(new ConflictService(() => this.#unlocked));
@@ -67,7 +72,10 @@ export class DeviceService {
 
   readonly #storage: Storage;
   readonly #pipeline: Pipeline;
-  readonly #revisions = new WeakMap<Replica, { count: number; notebook: Notebook | undefined; isOpen: boolean }>();
+  readonly #revisions = new WeakMap<
+    Replica,
+    { count: number; wordsRead: number; notebook: Notebook | undefined; isOpen: boolean }
+  >();
   /** Opening the storage twice would take it from this very worker. */
   readonly #opening = new Mutex();
   readonly #onSeed: (seed: Uint8Array | null) => void;
@@ -205,6 +213,7 @@ export class DeviceService {
           founder: name === undefined ? undefined : replica?.deviceName(id),
           isCovered: replica !== undefined && core.lock.hasKit(replica.access.recoveryId),
           revision: replica ? await this.#revisionOf(replica, name !== undefined) : 0,
+          wordsRead: (replica && this.#revisions.get(replica)?.wordsRead) ?? 0,
           hasUnsavedTyping: (replica && this.#revisions.get(replica)?.notebook?.hasUnsaved) ?? false,
         };
       },
@@ -252,7 +261,7 @@ export class DeviceService {
   async #revisionOf(replica: Replica, isOpen: boolean): Promise<number> {
     const known = this.#revisions.get(replica);
     // From the clock, so that it differs from what the tab that held the storage before had reached.
-    const revision = known ?? { count: Date.now(), notebook: undefined, isOpen: false };
+    const revision = known ?? { count: Date.now(), wordsRead: 0, notebook: undefined, isOpen: false };
     this.#revisions.set(replica, revision);
 
     const onChange = (): void => {
@@ -272,6 +281,10 @@ export class DeviceService {
       vault.subscribe(onChange);
       revision.notebook = Notebook.of(vault);
       revision.notebook.changes.add(() => this.#notify());
+      SearchIndex.of(vault).changes.add(() => {
+        revision.wordsRead++;
+        this.#notify();
+      });
     }
 
     return revision.count;

@@ -3,6 +3,7 @@ import {
   coreOf,
   type Device,
   type Entry,
+  type FieldValue,
   internalsOf,
   type Progress,
   shortfallOf,
@@ -11,6 +12,7 @@ import {
   type Vault,
 } from '../../vault/index.ts';
 import { type DownloadRequest, openDownload, sendDownload } from './download-source.ts';
+import { type Listed, listFolder } from './listing.ts';
 import { withNotesSaved } from './saved-notes.ts';
 import { progressPace, type TaskList } from './task-list.ts';
 
@@ -25,13 +27,10 @@ export interface CheckResult {
   readonly objects: number;
 }
 
-const collator = new Intl.Collator(undefined, { numeric: true });
-
-/** Folders first, then names in natural order. */
-export function inListOrder(entries: Entry[]): Entry[] {
-  const rank = (entry: Entry): number => (entry.kind === 'folder' ? 0 : 1);
-  return entries.sort((left, right) => rank(left) - rank(right) || collator.compare(left.name, right.name));
-}
+export type FactChange =
+  | { readonly kind: 'star'; readonly isSet: boolean }
+  | { readonly kind: 'tags'; readonly tags: readonly string[]; readonly isSet: boolean }
+  | { readonly kind: 'field'; readonly name: string; readonly value: FieldValue | null };
 
 /** The file operations of the app. Those that change something give the version that `undo` takes. */
 export class FileService {
@@ -44,8 +43,8 @@ export class FileService {
     this.#device = device;
   }
 
-  async list(vaultId: string, path: string, at?: string): Promise<Entry[]> {
-    return inListOrder(await (await this.#vault(vaultId)).readDir(path, { at }));
+  async list(vaultId: string, path: string, at?: string): Promise<Listed[]> {
+    return listFolder(await this.#vault(vaultId), path, at);
   }
 
   /** Those of these files whose data has not arrived. */
@@ -89,6 +88,18 @@ export class FileService {
 
   async rename(vaultId: string, from: string, to: string): Promise<string | undefined> {
     return (await this.#vault(vaultId)).batch((draft) => draft.rename(from, to));
+  }
+
+  async setFacts(vaultId: string, paths: readonly string[], change: FactChange): Promise<string | undefined> {
+    return (await this.#vault(vaultId)).batch(async (draft) => {
+      if (change.kind === 'tags') {
+        await Promise.all(change.tags.map((tag) => draft[change.isSet ? 'tag' : 'untag'](paths, tag)));
+      } else {
+        await (change.kind === 'star'
+          ? draft.star(paths, change.isSet)
+          : draft.setField(paths, change.name, change.value));
+      }
+    });
   }
 
   async clashes(sourceId: string, targetId: string, relocation: Relocation): Promise<string[]> {

@@ -2,10 +2,12 @@
 
 export type { DeviceService, VaultSummary } from './device-service.ts';
 export type { DownloadRequest } from './download-source.ts';
-export type { CheckResult } from './file-service.ts';
+export type { CheckResult, FactChange } from './file-service.ts';
 export type { ImportOutcome, ImportRequest, UnfinishedImport } from './import-service.ts';
 export type { JoinLink } from './invite-service.ts';
+export type { Listed } from './listing.ts';
 export type { MirrorInfo, MirrorPlace } from './mirror-set.ts';
 export type { Bell, VaultRoom } from './network-service.ts';
+export type { Found, Mistake, SavedSearch, SearchRequest } from './search-service.ts';
 export type { Protection } from './security-service.ts';
 export { TabService } from './tab-service.ts';

@@ -6,7 +6,7 @@ import { memberSource } from '../../sync/index.ts';
 import type { Entry, LinkSource } from '../../vault/index.ts';
 import { portStream } from '../port-stream.ts';
 import { type DownloadRequest, openDownload, sendDownload } from './download-source.ts';
-import { inListOrder } from './file-service.ts';
+import { inListOrder } from './listing.ts';
 
 /** The recipient's side of one link. It needs no device, and stores nothing. */
 export class ViewerService {

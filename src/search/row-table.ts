@@ -1,0 +1,138 @@
+import type { ByteString } from '../bytes/index.ts';
+import { formatPath, type NodeId, ROOT } from '../tree/index.ts';
+import { TribleSet } from '../tribles/index.ts';
+import { RowTribles } from './attributes.ts';
+import { Groups } from './groups.ts';
+import { NameIndex } from './name-index.ts';
+import type { Pacer } from './pacer.ts';
+import { newestFirst, type Row } from './row.ts';
+import { Vocabulary } from './vocabulary.ts';
+
+/** The rows of one state of a vault, and all the ways to them. A row names its parent, so moving a folder changes one. */
+export class RowTable {
+  readonly copies = new Set<Row>();
+  readonly byContent = new Groups<ByteString, Row>();
+  readonly vocabulary = new Vocabulary();
+  readonly names = new NameIndex();
+  tribles = new TribleSet();
+  /** The newest first. */
+  ordered: readonly Row[] = [];
+
+  readonly #byEntity = new Map<ByteString, Row>();
+  /** Only where the node is not the row's entity. */
+  readonly #byNode = new Groups<NodeId, Row>();
+  readonly #files = new Groups<NodeId, Row>();
+  readonly #folders = new Groups<NodeId, Row>();
+  #replaced = 0;
+
+  get size(): number {
+    return this.#byEntity.size;
+  }
+
+  /** The index of names still lists so many rows that are gone that a new table would be smaller. */
+  get isWorn(): boolean {
+    return this.#replaced > 1000 + this.size;
+  }
+
+  get(entity: ByteString): Row | undefined {
+    return this.#byEntity.get(entity);
+  }
+
+  rowsOf(node: NodeId): Row[] {
+    const own = this.#byEntity.get(node);
+    return [...(own ? [own] : []), ...this.#byNode.get(node)];
+  }
+
+  /** Undefined at the top. */
+  parentOf({ parent }: Row): Row | undefined {
+    return this.#byEntity.get(parent) ?? this.#byNode.first(parent);
+  }
+
+  pathOf(row: Row): string {
+    const names: string[] = [];
+    for (let each: Row | undefined = row; each; each = this.parentOf(each)) {
+      names.push(each.name);
+    }
+
+    return formatPath(names.reverse());
+  }
+
+  /** Undefined stands for the top folder. */
+  foldersIn(folder: Row | undefined): Row[] {
+    return (folder?.nodes ?? [ROOT]).flatMap((node) => [...this.#folders.get(node)]);
+  }
+
+  *filesIn(folder: Row | undefined): Generator<Row> {
+    for (const node of folder?.nodes ?? [ROOT]) {
+      yield* this.#files.get(node);
+    }
+  }
+
+  countFilesIn(folder: Row): number {
+    return folder.nodes.reduce((sum, node) => sum + this.#files.count(node), 0);
+  }
+
+  /** These and all the folders below them, each before what it holds. */
+  withSubfolders(folders: Iterable<Row>): Set<Row> {
+    const all = new Set(folders);
+    for (const { nodes } of all) {
+      for (const node of nodes) {
+        for (const below of this.#folders.get(node)) {
+          all.add(below);
+        }
+      }
+    }
+
+    return all;
+  }
+
+  /** It must not be read until this resolves. */
+  async apply(removed: ReadonlySet<Row>, added: readonly Row[], pacer: Pacer): Promise<void> {
+    const [gone, come] = [new RowTribles(), new RowTribles()];
+
+    for (const row of removed) {
+      gone.add(row);
+      this.#link(row, 'delete');
+      await pacer.turn();
+    }
+
+    for (const row of added) {
+      come.add(row);
+      this.#link(row, 'add');
+      this.names.add(row);
+      await pacer.turn();
+    }
+
+    const kept = removed.size > 0 ? this.ordered.filter((row) => !removed.has(row)) : this.ordered;
+    this.ordered = kept.concat(added.toSorted(newestFirst)).sort(newestFirst);
+    this.#replaced += removed.size;
+
+    await pacer.turn();
+    this.tribles = this.tribles.difference(gone.finish()).union(come.finish());
+  }
+
+  #link(row: Row, how: 'add' | 'delete'): void {
+    if (how === 'add') {
+      this.#byEntity.set(row.entity, row);
+    } else {
+      this.#byEntity.delete(row.entity);
+    }
+
+    for (const node of row.nodes) {
+      if (node !== row.entity) {
+        this.#byNode[how](node, row);
+      }
+    }
+
+    if (row.isCopy) {
+      this.copies[how](row);
+    }
+
+    if (row.fingerprint && row.size > 0) {
+      this.byContent[how](row.fingerprint, row);
+    }
+
+    (row.kind === 'folder' ? this.#folders : this.#files)[how](row.parent, row);
+    this.vocabulary.count(row, how === 'add' ? 1 : -1);
+  }
+}
