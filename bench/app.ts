@@ -1,30 +1,13 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, mkdtempSync, readFileSync, rmSync, truncateSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { appendFileSync, readFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from '@playwright/test';
-import { startServer } from '../src/server/index.ts';
 import { writeTree } from '../test/browser/harness.ts';
-import { Profile } from '../test/browser/profile.ts';
+import { inNewProfile } from './new-profile.ts';
 import { alternate } from './rounds.ts';
 
 const GIB = 2 ** 30;
-
-async function inNewProfile(use) {
-  const scratch = mkdtempSync(join(tmpdir(), 'holdfast-bench-'));
-  const server = await startServer({ appFolder: 'dist/app', port: 0 });
-  const profile = await new Profile(join(scratch, 'profile'), { isWhole: true }).launch(server.url);
-
-  try {
-    await profile.getStarted('Bench');
-    await profile.readyOffline();
-    return await use(profile, scratch);
-  } finally {
-    await Promise.all([profile.close(), server.close()]);
-    rmSync(scratch, { recursive: true, force: true });
-  }
-}
 
 /** Three rows a frame, as a fast flick does. Gives the time of each frame. */
 const SCROLL = `(async () => {

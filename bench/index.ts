@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util';
 import { scroll, zipMemory } from './app.ts';
 import { importTree } from './import-tree.ts';
 import { joinHeads, moveFolder } from './merging.ts';
+import { search, searchLibrary } from './search.ts';
 import { signalling } from './signalling.ts';
 import { triblesAdd, triblesJoin, triblesLoad, triblesMemory, triblesRange } from './tribles.ts';
 
@@ -19,6 +20,8 @@ const ROWS = [
   triblesRange,
   triblesMemory,
   triblesAdd,
+  search,
+  searchLibrary,
 ];
 
 const { values: options, positionals: names } = parseArgs({

@@ -1,4 +1,4 @@
-function median(values) {
+export function median(values) {
   return values.toSorted((left, right) => left - right)[values.length >> 1];
 }
 

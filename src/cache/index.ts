@@ -1,8 +1,9 @@
 /** A cache that is bounded by weight, and drops what was used least recently. */
 export class Cache<Key, Value> {
   readonly #capacity: number;
-  readonly #entries = new Map<Key, { value: Value; weight: number }>();
+  readonly #entries = new Map<Key, { value: Value; weight: number; placed: number }>();
   #weight = 0;
+  #placings = 0;
 
   constructor(capacity: number) {
     this.#capacity = capacity;
@@ -10,7 +11,9 @@ export class Cache<Key, Value> {
 
   get(key: Key): Value | undefined {
     const entry = this.#entries.get(key);
-    if (entry) {
+    // Moving an entry to the back costs many times a lookup, so one that is still near the back stays.
+    if (entry && this.#placings - entry.placed > this.#entries.size / 4) {
+      entry.placed = ++this.#placings;
       this.#entries.delete(key);
       this.#entries.set(key, entry);
     }
@@ -20,7 +23,7 @@ export class Cache<Key, Value> {
 
   set(key: Key, value: Value, weight = 1): void {
     this.delete(key);
-    this.#entries.set(key, { value, weight });
+    this.#entries.set(key, { value, weight, placed: ++this.#placings });
     this.#weight += weight;
 
     if (this.#weight > this.#capacity) {

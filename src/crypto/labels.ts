@@ -49,7 +49,6 @@ export type Label =
   | 'entity tag'
   | 'note origin'
   | 'derived salt'
-  | 'search entity'
   | 'search word'
   // Signatures
   | 'public keys'

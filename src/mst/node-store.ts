@@ -33,6 +33,10 @@ export class NodeStore<Value, Link> {
     this.#cache = new Cache(cacheBytes);
   }
 
+  forget(): void {
+    this.#cache.clear();
+  }
+
   saved(link: Link): Saved<Link> {
     return { link, id: this.profile.linkId(link) };
   }

@@ -1,26 +1,43 @@
 /** Rows as tribles: the facts that people set, and those that follow from a file. */
 
-import { type ByteString, toByteString, utf8 } from '../bytes/index.ts';
+import { utf8 } from '../bytes/index.ts';
 import { Cache } from '../cache/index.ts';
 import { labelledHash } from '../crypto/index.ts';
 import type { Fact } from '../tree/index.ts';
 import { type Attribute, attribute, Encoding, encodings, SetBuilder, type TribleSet } from '../tribles/index.ts';
 import { extensionOf, typeOf } from './file-types.ts';
 import { fold } from './fold.ts';
-import type { Row } from './row.ts';
+import type { Key, Row } from './row.ts';
 
 const ID_BYTES = 16;
 
-/** An id, as the tree spells it. */
-export const ENTITY = new Encoding<ByteString>('entity', {
-  write(id, into) {
+const LATEST = 2 ** 52;
+const packing = new DataView(new ArrayBuffer(ID_BYTES));
+
+/**
+ * A row is not a node, since twins share a row and the sides of a conflict may share a node, so it has an id of its own.
+ * Ids sort as results do, the newest first: results are then ordered without a look at their rows, and trying rows
+ * in order runs through the set's memory from end to end.
+ */
+export const ENTITY = new Encoding<Key>('entity', {
+  write({ mtime, number }, into) {
+    packing.setUint32(0, (LATEST - mtime) / 2 ** 32);
+    packing.setUint32(4, LATEST - mtime);
+    packing.setUint32(8, number + 1);
     for (let index = 0; index < ID_BYTES; index++) {
-      into[ID_BYTES + index] = id.charCodeAt(index);
+      into[ID_BYTES + index] = packing.getUint8(index);
     }
 
-    return id.length === ID_BYTES;
+    return true;
   },
-  read: (bytes) => toByteString(bytes.subarray(ID_BYTES)),
+
+  read(bytes) {
+    for (let index = 0; index < ID_BYTES; index++) {
+      packing.setUint8(index, bytes[ID_BYTES + index] ?? 0);
+    }
+
+    return { mtime: LATEST - packing.getUint32(0) * 2 ** 32 - packing.getUint32(4), number: packing.getUint32(8) - 1 };
+  },
 });
 
 const words = new Cache<string, Uint8Array>(4096);
@@ -76,7 +93,7 @@ export class RowTribles {
   readonly #entity = new Uint8Array(32);
 
   add(row: Row): void {
-    ENTITY.encode(row.entity, this.#entity);
+    ENTITY.encode(row, this.#entity);
     this.#add(ATTRIBUTES.type, typeOf(row));
     this.#add(ATTRIBUTES.is, row.kind === 'folder' ? 'folder' : 'file');
     this.#add(ATTRIBUTES.modified, row.mtime);

@@ -1,16 +1,7 @@
 /** Each `key:value` of a search, as a constraint. */
 
-import {
-  type Attribute,
-  and,
-  type Constraint,
-  exists,
-  find,
-  pattern,
-  Variable,
-  valueInRange,
-} from '../tribles/index.ts';
-import { ATTRIBUTES, ENTITY, fieldAttributes } from './attributes.ts';
+import { type Attribute, and, type Constraint, exists, pattern, Variable, valueInRange } from '../tribles/index.ts';
+import { ATTRIBUTES, fieldAttributes } from './attributes.ts';
 import { fold } from './fold.ts';
 import { FILTER_KEYS, QueryMistake, type Text } from './query.ts';
 import { dayOf, type Range, readDates, readNumbers, readSizes } from './ranges.ts';
@@ -119,10 +110,9 @@ export class Filters {
       return this.#rows.where(() => true);
     }
 
-    const name = names[0];
-    const named = find({ id: ENTITY }, ({ id }) => pattern(table.tribles, id, ATTRIBUTES.folderName, name));
+    const named = this.#rows.solve(this.#is(ATTRIBUTES.folderName, names[0]));
     const folders = [...named]
-      .flatMap(({ id }) => table.get(id) ?? [])
+      .flatMap((key) => table.get(key) ?? [])
       .filter((folder) => {
         let above: Row | undefined = folder;
         for (const each of names) {

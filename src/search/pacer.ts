@@ -25,7 +25,7 @@ export class Pacer {
   async hurried<T>(work: () => Promise<T>): Promise<T> {
     this.#waiting++;
     this.#sliceEnd = performance.now() + SLICE_MILLISECONDS.hurried;
-    this.#hurry.abort();
+    this.#hurry.abort(null);
 
     try {
       return await work();

@@ -1,9 +1,8 @@
 /** Constraints on the one variable of a search, for what is known of rows outside the tribles. */
 
-import { present } from '../errors/index.ts';
 import { and, Binding, type Constraint, or, Solver, Variable } from '../tribles/index.ts';
 import { ENTITY } from './attributes.ts';
-import type { Row } from './row.ts';
+import type { Key, Row } from './row.ts';
 import type { RowTable } from './row-table.ts';
 
 export interface RowSource {
@@ -19,10 +18,6 @@ export class RowConstraints {
 
   constructor(table: RowTable) {
     this.table = table;
-  }
-
-  rowIn(binding: Binding): Row | undefined {
-    return this.table.get(binding.get(this.entity) ?? '');
   }
 
   /** Leaves out those that nothing meets, so that they are not asked about each row. */
@@ -42,20 +37,31 @@ export class RowConstraints {
     return constraint.estimate?.(this.entity, new Binding()) ?? Infinity;
   }
 
-  /** The rows that meet it, in the order in which they are proposed. */
-  *solve(constraint: Constraint): Generator<Row> {
+  /** Of the rows that meet it, in the order in which they are proposed. */
+  *solve(constraint: Constraint): Generator<Key> {
     const binding = new Binding();
+    const slot = binding.slot(this.entity);
+
     for (const solver = new Solver(constraint, binding, [this.entity]); solver.next(); ) {
-      yield present(this.rowIn(binding));
+      yield ENTITY.decode(slot.bytes);
     }
   }
 
-  /** The same, among these rows, and in their order. */
-  among(rows: Iterable<Row>, constraint: Constraint): Generator<Row> {
-    const given = this.where(
-      () => true,
-      () => ({ estimate: -1, candidates: () => rows }),
-    );
+  /** The same, among the first `count` of these rows, and in their order. */
+  among(rows: readonly Row[], count: number, constraint: Constraint): Generator<Key> {
+    const given: Constraint = {
+      variables: [this.entity],
+      estimate: () => -1,
+      confirm: () => true,
+
+      *propose() {
+        const bytes = new Uint8Array(32);
+        for (let index = 0, row = rows[0]; row && index < count; row = rows[++index]) {
+          yield ENTITY.encode(row, bytes);
+        }
+      },
+    };
+
     return this.solve(and(given, constraint));
   }
 
@@ -74,15 +80,16 @@ export class RowConstraints {
       estimate: () => sourced()?.estimate ?? Infinity,
 
       confirm: (_, binding) => {
-        const row = this.rowIn(binding);
+        const key = binding.get(this.entity);
+        const row = key && table.get(key);
         return row !== undefined && passes(row);
       },
 
       *propose() {
         const bytes = new Uint8Array(32);
         for (const row of sourced()?.candidates() ?? []) {
-          if (passes(row) && table.get(row.entity) === row) {
-            yield ENTITY.encode(row.entity, bytes);
+          if (passes(row) && table.get(row) === row) {
+            yield ENTITY.encode(row, bytes);
           }
         }
       },
@@ -101,7 +108,8 @@ export class RowConstraints {
   inside(folders: ReadonlySet<Row>): Constraint {
     const { table } = this;
     const all = table.withSubfolders(folders);
-    const isInside = (row: Row): boolean => all.has(table.parentOf(row) ?? row) && table.parentOf(row) !== undefined;
+    const nodes = new Set([...all].flatMap((folder) => folder.nodes));
+    const isInside = ({ parent }: Row): boolean => nodes.has(parent);
 
     return this.where(isInside, () => ({
       estimate: [...all].reduce((sum, folder) => sum + 1 + table.countFilesIn(folder), 0),

@@ -5,7 +5,7 @@ import { RowTribles } from './attributes.ts';
 import { Groups } from './groups.ts';
 import { NameIndex } from './name-index.ts';
 import type { Pacer } from './pacer.ts';
-import { newestFirst, type Row } from './row.ts';
+import { type Key, newestFirst, type Row } from './row.ts';
 import { Vocabulary } from './vocabulary.ts';
 
 /** The rows of one state of a vault, and all the ways to them. A row names its parent, so moving a folder changes one. */
@@ -18,34 +18,32 @@ export class RowTable {
   /** The newest first. */
   ordered: readonly Row[] = [];
 
-  readonly #byEntity = new Map<ByteString, Row>();
-  /** Only where the node is not the row's entity. */
+  /** A number is never given twice. */
+  readonly #numbered: (Row | undefined)[] = [];
   readonly #byNode = new Groups<NodeId, Row>();
   readonly #files = new Groups<NodeId, Row>();
   readonly #folders = new Groups<NodeId, Row>();
-  #replaced = 0;
 
   get size(): number {
-    return this.#byEntity.size;
+    return this.ordered.length;
   }
 
   /** The index of names still lists so many rows that are gone that a new table would be smaller. */
   get isWorn(): boolean {
-    return this.#replaced > 1000 + this.size;
+    return this.#numbered.length > 1000 + 2 * this.size;
   }
 
-  get(entity: ByteString): Row | undefined {
-    return this.#byEntity.get(entity);
+  get({ number }: Key): Row | undefined {
+    return this.#numbered[number];
   }
 
   rowsOf(node: NodeId): Row[] {
-    const own = this.#byEntity.get(node);
-    return [...(own ? [own] : []), ...this.#byNode.get(node)];
+    return [...this.#byNode.get(node)];
   }
 
   /** Undefined at the top. */
   parentOf({ parent }: Row): Row | undefined {
-    return this.#byEntity.get(parent) ?? this.#byNode.first(parent);
+    return this.#byNode.first(parent);
   }
 
   pathOf(row: Row): string {
@@ -97,6 +95,7 @@ export class RowTable {
     }
 
     for (const row of added) {
+      row.number = this.#numbered.length;
       come.add(row);
       this.#link(row, 'add');
       this.names.add(row);
@@ -105,23 +104,15 @@ export class RowTable {
 
     const kept = removed.size > 0 ? this.ordered.filter((row) => !removed.has(row)) : this.ordered;
     this.ordered = kept.concat(added.toSorted(newestFirst)).sort(newestFirst);
-    this.#replaced += removed.size;
 
     await pacer.turn();
     this.tribles = this.tribles.difference(gone.finish()).union(come.finish());
   }
 
   #link(row: Row, how: 'add' | 'delete'): void {
-    if (how === 'add') {
-      this.#byEntity.set(row.entity, row);
-    } else {
-      this.#byEntity.delete(row.entity);
-    }
-
+    this.#numbered[row.number] = how === 'add' ? row : undefined;
     for (const node of row.nodes) {
-      if (node !== row.entity) {
-        this.#byNode[how](node, row);
-      }
+      this.#byNode[how](node, row);
     }
 
     if (row.isCopy) {

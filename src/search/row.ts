@@ -1,7 +1,6 @@
 /** What search keeps in memory of each file and folder, so that a result needs no read of the tree. */
 
-import { type ByteString, compareStrings, fromByteString, toByteString } from '../bytes/index.ts';
-import { labelledHash } from '../crypto/index.ts';
+import { type ByteString, fromByteString, toByteString } from '../bytes/index.ts';
 import { present } from '../errors/index.ts';
 import type { Ref } from '../objects/index.ts';
 import { type Fact, type Item, idsOf, type NodeId, type View } from '../tree/index.ts';
@@ -10,9 +9,15 @@ import { fold } from './fold.ts';
 
 const NONE: readonly never[] = [];
 
-export interface Row extends Entry {
-  /** Its first node. A conflict copy may share that with another side, and so has an id made from it. */
-  readonly entity: ByteString;
+/** All that a row's entity says: its time, and its place in the table. */
+export interface Key {
+  readonly mtime: number;
+  readonly number: number;
+}
+
+export interface Row extends Entry, Key {
+  /** The table gives it. */
+  number: number;
   /** More than one where twins show as one. */
   readonly nodes: readonly NodeId[];
   /** The nodes of the other sides of its conflict. */
@@ -32,7 +37,7 @@ export interface Row extends Entry {
 /** `siblings` has the other sides of its conflict, if it is in one. */
 export function rowOf(view: View, item: Item, siblings: readonly Item[], known: ReadonlyMap<NodeId, Fact[]>): Row {
   const { name, kind, size, mtime, conflict } = entryOf(item);
-  const { id, place, placedBy } = present(item.parts[0]).node;
+  const { place, placedBy } = present(item.parts[0]).node;
   const { value, isCopy } = item;
   const nodes = idsOf(item);
 
@@ -47,9 +52,7 @@ export function rowOf(view: View, item: Item, siblings: readonly Item[], known: 
     size,
     mtime,
     conflict,
-    entity: isCopy
-      ? toByteString(labelledHash('search entity', fromByteString(id + value?.stamp)).subarray(0, 16))
-      : id,
+    number: -1,
     nodes,
     rivals: conflict ? siblings.filter(isRival).flatMap(idsOf) : NONE,
     parent: place.parent,
@@ -67,6 +70,6 @@ export function refOf({ size, secret }: Row): Ref {
 }
 
 /** The order of results that nothing else tells apart. */
-export function newestFirst(left: Row, right: Row): number {
-  return right.mtime - left.mtime || compareStrings(left.entity, right.entity);
+export function newestFirst(left: Key, right: Key): number {
+  return right.mtime - left.mtime || left.number - right.number;
 }

@@ -17,6 +17,9 @@ import { needleOf } from './terms.ts';
 import { readText, snippetOf } from './texts.ts';
 import { type Coverage, WordIndexer } from './word-indexer.ts';
 
+/** After reading this many, the tree's nodes take more memory than they will ever save time. */
+const MANY_ROWS = 1000;
+
 const indexes = new WeakMap<Vault, SearchIndex>();
 
 export class SearchIndex {
@@ -134,6 +137,10 @@ export class SearchIndex {
 
     const changes = before && !this.#table.isWorn ? await changedRows(this.#table, before, view, pacer) : undefined;
     const added = changes?.added ?? (await allRows(view, pacer));
+
+    if (added.length > MANY_ROWS) {
+      this.#snapshots.forget();
+    }
 
     this.#view = undefined;
     this.#table = changes ? this.#table : new RowTable();

@@ -4,13 +4,14 @@
  */
 
 import type { ByteString } from '../bytes/index.ts';
+import { present } from '../errors/index.ts';
 import type { ObjectSource } from '../objects/index.ts';
 import { throwIfCancelled } from '../tasks/index.ts';
 import { and, type Constraint, not } from '../tribles/index.ts';
 import { Filters } from './filters.ts';
 import { fold } from './fold.ts';
 import { type Query, type Text, wordsOf } from './query.ts';
-import { newestFirst, type Row } from './row.ts';
+import { type Key, newestFirst, type Row } from './row.ts';
 import { RowConstraints } from './row-constraints.ts';
 import type { RowTable } from './row-table.ts';
 import { type Needle, needleOf } from './terms.ts';
@@ -70,9 +71,11 @@ export class Search {
 
   async *hits({ expected, order, signal }: Reading): AsyncGenerator<Hit> {
     const given = new Set<Row>();
+    const rowAt = (key: Key): Row => present(this.#indexes.table.get(key));
 
     for (const rank of order ? [this.#whole] : [...this.#ranks, this.#whole]) {
-      for (const row of order ? this.#all(rank).sort(order) : this.#newest(rank, expected)) {
+      for (const key of order ? this.#all(rank).map(rowAt).sort(order) : this.#newest(rank, expected)) {
+        const row = rowAt(key);
         if (!given.has(row) && (this.#doubts.length === 0 || (await this.#isConfirmed(row, rank, signal)))) {
           given.add(row);
           yield { row, isByText: rank === this.#whole && this.#ranks.length > 0 && !this.#meets(row, this.#ranks[1]) };
@@ -82,28 +85,29 @@ export class Search {
   }
 
   /** Where many rows match, the first few are found soonest by trying all in order. Otherwise all are found, and sorted. */
-  *#newest(constraint: Constraint, expected: number): Generator<Row> {
+  *#newest(constraint: Constraint, expected: number): Generator<Key> {
     const { ordered } = this.#indexes.table;
     const estimate = this.#rows.estimate(constraint);
     const tries = estimate ** 2 > expected * ordered.length ? Math.min(estimate, ordered.length) : 0;
 
-    yield* tries > 0 ? this.#rows.among(firstOf(ordered, tries), constraint) : [];
+    yield* tries > 0 ? this.#rows.among(ordered, tries, constraint) : [];
 
     const next = ordered[tries];
     yield* next
       ? this.#all(constraint)
-          .filter((row) => newestFirst(next, row) <= 0)
+          .filter((key) => newestFirst(next, key) <= 0)
           .sort(newestFirst)
       : [];
   }
 
-  #all(constraint: Constraint): Row[] {
+  #all(constraint: Constraint): Key[] {
+    const { ordered } = this.#indexes.table;
     const canPropose = this.#rows.estimate(constraint) < Infinity;
-    return [...(canPropose ? this.#rows.solve(constraint) : this.#rows.among(this.#indexes.table.ordered, constraint))];
+    return [...(canPropose ? this.#rows.solve(constraint) : this.#rows.among(ordered, Infinity, constraint))];
   }
 
   #meets(row: Row, constraint = this.#whole): boolean {
-    return !this.#rows.among([row], constraint).next().done;
+    return !this.#rows.among([row], 1, constraint).next().done;
   }
 
   /** A file that is no longer on this device keeps the benefit of the doubt. */
@@ -189,11 +193,5 @@ export class Search {
         }),
       ),
     ];
-  }
-}
-
-function* firstOf(rows: readonly Row[], count: number): Generator<Row> {
-  for (let index = 0, row = rows[0]; row && index < count; row = rows[++index]) {
-    yield row;
   }
 }

@@ -34,9 +34,16 @@ export function pattern(
   attribute: Variable<Id>,
   value: Variable,
 ): Constraint;
+/** @internal With ids in an encoding of one's own. */
+export function pattern<Value>(
+  set: TribleSet,
+  entity: Variable,
+  attribute: Attribute<Value>,
+  value: NoInfer<Variable<Value> | Value>,
+): Constraint;
 export function pattern(
   set: TribleSet,
-  entity: Variable<Id> | Id,
+  entity: Variable | Id,
   attribute: Attribute<unknown> | Variable<Id>,
   value: unknown,
 ): Constraint {

@@ -51,6 +51,11 @@ export class Snapshots {
     return snapshot;
   }
 
+  /** Frees the tree nodes that were read. */
+  forget(): void {
+    this.#nodes.forget();
+  }
+
   treeOf(commit: Commit): FileTree {
     return FileTree.at(this.#nodes, bodyOf(commit).root);
   }

@@ -196,7 +196,7 @@ test('the storage screen shows what takes the room, and leads to it', async ({ s
   await expect(page.getByRole('list', { name: 'By folder' }).getByRole('listitem')).toHaveText([
     'Tax1.2 MB',
     'Photos600 kB',
-    '1 file in no folder12 bytes',
+    '1 file beside those12 bytes',
   ]);
   await expect(page.getByRole('list', { name: 'By type' }).getByRole('listitem')).toHaveText([
     'Pictures 600 kB',

@@ -105,7 +105,7 @@ test('an index that follows diffs finds what a walk of the vault does, through t
         await play(step);
       }
     }),
-    { numRuns: Number(process.env.HOLDFAST_RUNS ?? 25), endOnFailure: true },
+    { numRuns: 25, endOnFailure: true },
   );
 
   expect(Math.min(seen.conflicts, seen.tagged)).toBeGreaterThan(20);

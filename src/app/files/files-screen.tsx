@@ -94,7 +94,7 @@ function Contents(): JSX.Element | null {
   }
 
   if (!entries && isSearching.value) {
-    return <Pending error={undefined} />;
+    return <Pending text="Getting ready to search" />;
   }
 
   if (!entries || entries.length > 0) {

@@ -5,7 +5,7 @@ import { Empty } from '../controls/empty.tsx';
 import { Spinner } from '../controls/form.tsx';
 import { formatSize } from '../format.ts';
 
-export function Pending({ error }: { error?: string | undefined }): JSX.Element {
+export function Pending({ error, text = 'Opening' }: { error?: string | undefined; text?: string }): JSX.Element {
   return error ? (
     <Empty icon={CircleAlert} title="This file cannot be shown">
       <span role="alert">{error}</span>
@@ -13,7 +13,7 @@ export function Pending({ error }: { error?: string | undefined }): JSX.Element 
   ) : (
     <p class="waiting pending">
       <Spinner />
-      Opening
+      {text}
     </p>
   );
 }

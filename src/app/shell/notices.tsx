@@ -6,7 +6,7 @@ import { isNarrow } from '../controls/viewport.ts';
 import { count, quoted } from '../format.ts';
 import { conflicts, dismissNotice, notices } from '../state/attention.ts';
 import { restoreFromTrash } from '../state/going-back.ts';
-import { go, isSearching, place } from '../state/place.ts';
+import { go, place } from '../state/place.ts';
 import { isRecovering } from '../state/recovering.ts';
 import { canInvite, canWrite, currentVault, status } from '../state/vaults.ts';
 import { FileNotices } from './file-notices.tsx';
@@ -14,7 +14,7 @@ import { FileNotices } from './file-notices.tsx';
 export function Notices(): JSX.Element {
   const { deletions = [], forked = [], rolledBack = [], held = 0 } = notices.value ?? {};
   const conflictCount = conflicts.value?.length ?? 0;
-  const isListing = place.value.screen === 'files' && !place.value.at && !place.value.file && !isSearching.value;
+  const isListing = place.value.screen === 'files' && !place.value.at && !place.value.file;
   const onlyRolledBack = rolledBack.filter((name) => !forked.includes(name));
 
   return (

@@ -95,7 +95,7 @@ function Chart({ path, room, onOpen }: { path: string; room: Room; onOpen: (name
           ))}
           {others.count > 0 && <ChartLine name={count(others.count, 'other folder')} tally={others} most={most} />}
           {loose.files > 0 && (
-            <ChartLine name={`${count(loose.files, 'file')} in no folder`} tally={loose} most={most} />
+            <ChartLine name={`${count(loose.files, 'file')} beside those`} tally={loose} most={most} />
           )}
         </ul>
       )}

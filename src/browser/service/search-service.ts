@@ -73,7 +73,7 @@ export class SearchService {
         const entries = hits.slice(0, limit).map(({ row, path, isByText }) => ({
           ...entryAt(row, path),
           facts: row.facts.length > 0 ? describeFacts(row.facts) : undefined,
-          byText: isByText ? row.entity : undefined,
+          byText: isByText ? row.fingerprint : undefined,
         }));
 
         return { entries, hasMore: hits.length > limit, coverage: hasWords(query) ? index.coverage : undefined };
@@ -87,9 +87,9 @@ export class SearchService {
     });
   }
 
-  async snippet(vaultId: string, text: string, entity: string): Promise<Snippet | undefined> {
+  async snippet(vaultId: string, text: string, fingerprint: string): Promise<Snippet | undefined> {
     const index = await this.#index(vaultId);
-    const row = await index.read((table) => table.get(entity));
+    const row = await index.read((table) => table.byContent.first(fingerprint));
     return row && index.snippet(parseQuery(text), row);
   }
 
