@@ -1,4 +1,4 @@
-export function median(values) {
+function median(values) {
   return values.toSorted((left, right) => left - right)[values.length >> 1];
 }
 

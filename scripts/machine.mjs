@@ -72,6 +72,8 @@ export async function prepareMachine() {
   }
 
   await ensureProgram('openssl');
+  await ensureProgram('git');
+  await ensureProgram('ssh-keygen', 'openssh-client');
 }
 
 export async function ensureProgram(program, debianPackage = program) {

@@ -2,6 +2,7 @@
 
 export const ERROR_CODES = [
   'ALREADY_EXISTS',
+  'AMBIGUOUS',
   'CANCELLED',
   'CANNOT_MERGE',
   'CLOSED',
@@ -21,6 +22,7 @@ export const ERROR_CODES = [
   'MOVE_INTO_SELF',
   'NEWER_FORMAT',
   'NOT_A_FOLDER',
+  'NOT_A_TABLE',
   'NOT_ALLOWED',
   'NOT_EMPTY',
   'NOT_FOUND',

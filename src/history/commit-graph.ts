@@ -9,7 +9,8 @@ import { type ByteString, compareStrings, sameBytes } from '../bytes/index.ts';
 import { damaged, HoldfastError, present } from '../errors/index.ts';
 import { AuthorLogs, entryAfter, type LogEntry, tipAfter, tipBefore, tipKey } from './author-logs.ts';
 import { divergence } from './divergence.ts';
-import type { CommitBody, Manifest } from './manifest.ts';
+import { extrasOf } from './extras.ts';
+import { type CommitBody, MAIN_BRANCH, type Manifest } from './manifest.ts';
 
 export interface Commit {
   readonly id: string;
@@ -58,12 +59,24 @@ export class CommitGraph {
     return this.#commits.values();
   }
 
-  /** Sorted by id. */
+  /** Sorted by id. A commit that deletes its branch is none. */
   heads(branch: string): Commit[] {
-    return [...(this.#heads.get(branch) ?? [])].sort((left, right) => compareStrings(left.id, right.id));
+    const all = [...(this.#heads.get(branch) ?? [])];
+    return all.filter((head) => !isEnding(head)).sort((left, right) => compareStrings(left.id, right.id));
   }
 
-  /** Of every branch, sorted. */
+  /** Of the commits that deleted this branch, the latest that nothing on it follows. */
+  ending(branch: string): Commit | undefined {
+    const all = [...(this.#heads.get(branch) ?? [])].filter(isEnding);
+    return all.sort((left, right) => right.height - left.height || compareStrings(right.id, left.id))[0];
+  }
+
+  /** Deleted and hidden ones too. */
+  branches(): string[] {
+    return [...this.#heads.keys()];
+  }
+
+  /** Of every branch, with those that end one, sorted. */
   allHeadIds(): string[] {
     return [...this.#heads.values()].flatMap((heads) => [...heads].map((head) => head.id)).sort();
   }
@@ -215,6 +228,10 @@ export class CommitGraph {
 
     this.#heads.set(branch, heads.add(commit));
   }
+}
+
+function isEnding(commit: Commit): boolean {
+  return extrasOf(commit).ends === true && commit.body?.branch !== MAIN_BRANCH;
 }
 
 /** A commit with no parents has height 1. */

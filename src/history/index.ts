@@ -3,11 +3,15 @@
 export { AuthorLogs, type LogEntry, tipAfter, tipKey } from './author-logs.ts';
 export { type Commit, CommitGraph, heightAbove } from './commit-graph.ts';
 export { divergence } from './divergence.ts';
+export { type Extras, extrasOf, ownParents } from './extras.ts';
 export {
   type CommitBody,
+  isHiddenBranch,
+  LABELS_BRANCH,
   LOG_ID_BYTES,
   MAIN_BRANCH,
   type Manifest,
+  NO_BRANCH,
   NONCE_BYTES,
   openBody,
   readManifest,

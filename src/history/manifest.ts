@@ -29,6 +29,10 @@ import { LIMITS } from '../limits/index.ts';
 import { decodeRef, encodeRef, type Pin, pinSchema, type Ref } from '../objects/index.ts';
 
 export const MAIN_BRANCH = 'main';
+/** Its tree has the tags and notes on versions. */
+export const LABELS_BRANCH = '.labels';
+/** For imported commits that only a tag leads to. */
+export const NO_BRANCH = '.none';
 export const NONCE_BYTES = 16;
 export const LOG_ID_BYTES = 8;
 
@@ -93,6 +97,10 @@ interface ManifestDraft {
   readonly nonce: Uint8Array;
   readonly log: Manifest['log'];
   readonly pins: readonly Pin[];
+}
+
+export function isHiddenBranch(name: string): boolean {
+  return name.startsWith('.');
 }
 
 export function signManifest(identity: Identity, keys: KeyVault, draft: ManifestDraft, body: CommitBody): Uint8Array {

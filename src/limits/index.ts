@@ -24,6 +24,26 @@ export const LIMITS = {
   /** How much of a text is searched, and the index of all the texts of one vault. */
   searchedBytes: 4 * MiB,
   textIndexBytes: 256 * MiB,
+  /** Branches that are not deleted; the name of one, or of a version's tag; and such tags, and notes on versions. */
+  branches: 1000,
+  refNameLength: 250,
+  versionLabels: 20_000,
+  /** A text whose changes are shown by line, and all that one blame may read. */
+  diffBytes: 16 * MiB,
+  diffLines: 1_000_000,
+  blameBytes: 2 * MiB,
+  blameReadBytes: 128 * MiB,
+  tableBytes: 256 * MiB,
+  tableRows: 10_000_000,
+  tableColumns: 16_384,
+  /** One of Git's pack files, which is read whole, and a commit or a tag object with the odd trees that it brings. */
+  gitPackBytes: 2 * GiB - 1,
+  gitRecordBytes: 1 * MiB,
+  /** Files and folders that one imported commit adds. */
+  gitEntries: 1_000_000,
+  /** What is looked through for secrets: of one file, and of all that is shared. */
+  secretFileBytes: 1 * MiB,
+  secretTotalBytes: 256 * MiB,
   messageLength: 64 * KiB,
   /** A text that is merged, and the lines added and removed in it on one side. */
   mergeBytes: 8 * MiB,

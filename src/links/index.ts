@@ -3,4 +3,5 @@
 export { parseLink } from './link-address.ts';
 export { hostedSource, LINK_STATUSES, type LinkHost, replicaHost, serverSource } from './link-source.ts';
 export { createLink, type LinkInfo, type LinkOptions, listLinks, publish, revokeLink } from './manage.ts';
+export { findSecrets, type SecretKind, type SecretReport } from './secrets.ts';
 export { openLink, type SharedFile, SharedFiles } from './shared-files.ts';

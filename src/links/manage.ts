@@ -7,7 +7,7 @@ import { HoldfastError, unlessRefused } from '../errors/index.ts';
 import { serverAddress } from '../http/index.ts';
 import { LIMITS } from '../limits/index.ts';
 import { formatPath, parsePath } from '../tree/index.ts';
-import { internalsOf, type Replica, refuseHeld, type Vault } from '../vault/index.ts';
+import { internalsOf, type Replica, type Vault } from '../vault/index.ts';
 import { formatLink, mirrorsIn } from './link-address.ts';
 import { noteSchema } from './snapshot-format.ts';
 import { writeSnapshot } from './write-snapshot.ts';
@@ -135,7 +135,7 @@ async function add(
   }
 
   if (at !== undefined) {
-    refuseHeld(replica, at);
+    snapshots.requireAdopted(at);
   }
 
   const names = parsePath(path);

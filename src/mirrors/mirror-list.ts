@@ -27,7 +27,7 @@ export interface SharedMirror {
 }
 
 export async function listSharedMirrors(vault: Vault): Promise<SharedMirror[]> {
-  const { context } = internalsOf(vault);
+  const { context } = internalsOf(vault).branches.main;
   const settings = await (await context.snapshots.current()).view.tree.settings(PREFIX);
 
   return [...settings].flatMap(([name, text]): SharedMirror[] => {
@@ -70,7 +70,7 @@ export function unshareMirror(vault: Vault, id: string): Promise<void> {
 }
 
 async function write(vault: Vault, id: string, setting: object | undefined): Promise<void> {
-  const { committer } = internalsOf(vault);
+  const { committer } = internalsOf(vault).branches.main;
   await committer.commit(({ nodes }) =>
     nodes.set(PREFIX + id, setting ? base64urlnopad.encode(encodeCbor(setting)) : ''),
   );

@@ -2,3 +2,4 @@
 
 export { directoryMirror } from './directory-bucket.ts';
 export { directoryStorage } from './directory-storage.ts';
+export { gitDirectory } from './git-directory.ts';

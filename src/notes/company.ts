@@ -6,7 +6,7 @@ import type { Cursor, LiveEdits, LiveMessage, Presence } from './live-edits.ts';
 
 const MOST_CURSORS = 64;
 
-type About = Pick<LiveMessage, 'node' | 'origin'>;
+type About = Pick<LiveMessage, 'branch' | 'node' | 'origin'>;
 
 /** Keeps one note level with the other devices that have it open, and knows where their cursors are. */
 export class Company {
@@ -60,7 +60,7 @@ export class Company {
 
   #hear(from: string, message: LiveMessage): void {
     const about = this.#about();
-    if (message.node !== about.node || message.origin !== about.origin) {
+    if (message.branch !== about.branch || message.node !== about.node || message.origin !== about.origin) {
       return;
     }
 

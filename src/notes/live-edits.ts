@@ -13,7 +13,7 @@ const WHAT = 'A live edit';
 const positionSchema = v.pipe(bytesSchema, v.maxLength(64));
 /** Yjs relative positions, which stay with their characters. */
 const cursorSchema = v.object({ anchor: positionSchema, head: positionSchema });
-const about = { node: v.string(), origin: v.string() };
+const about = { branch: v.string(), node: v.string(), origin: v.string() };
 
 const messageSchema = v.variant('kind', [
   /** Asks for the edits that the sender lacks. */

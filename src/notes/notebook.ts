@@ -10,9 +10,9 @@ import { load, type NoteTicket, ticketSchema } from './stored-note.ts';
 
 const draftSchema = v.object({ ticket: ticketSchema, state: bytesSchema });
 
-const notebooks = new WeakMap<Vault, Notebook>();
+const notebooks = new WeakMap<object, Map<string, Notebook>>();
 
-/** The notes of one vault that are open on this device. Editors of one note share it. */
+/** The notes of one branch that are open on this device. Editors of one note share it. */
 export class Notebook {
   /** `hasUnsaved` may have changed. */
   readonly changes = new Listeners();
@@ -29,7 +29,7 @@ export class Notebook {
     const { context } = internalsOf(vault);
     this.#context = context;
     this.#live = new LiveEdits(context, () => this.#notes.size > 0);
-    this.recovered = this.#turns.run(() => this.#recover());
+    this.recovered = this.#turns.run(() => this.#recover(vault));
 
     vault.subscribe(() => {
       for (const note of this.#notes.keys()) {
@@ -45,9 +45,17 @@ export class Notebook {
   }
 
   static of(vault: Vault): Notebook {
-    const notebook = notebooks.get(vault) ?? new Notebook(vault);
-    notebooks.set(vault, notebook);
+    const { branches } = internalsOf(vault);
+    const all = notebooks.get(branches) ?? new Map<string, Notebook>();
+    const notebook = all.get(vault.branch) ?? new Notebook(vault);
+
+    notebooks.set(branches, all.set(vault.branch, notebook));
     return notebook;
+  }
+
+  /** Of each of the vault's branches that has one. */
+  static allOf(vault: Vault): Notebook[] {
+    return [...(notebooks.get(internalsOf(vault).branches)?.values() ?? [])];
   }
 
   /** Some typing is in no version yet. */
@@ -69,7 +77,17 @@ export class Notebook {
 
       const { origin, state } = await load(this.#context, { names, value });
       const heads = base.heads.map(({ id }) => id);
-      return this.#enter({ ticket: { node: present(idsOf(item)[0]), origin, heads, stamp: value.stamp }, base, state });
+      return this.#enter({
+        ticket: {
+          branch: this.#context.snapshots.branch,
+          node: present(idsOf(item)[0]),
+          origin,
+          heads,
+          stamp: value.stamp,
+        },
+        base,
+        state,
+      });
     });
   }
 
@@ -132,12 +150,17 @@ export class Notebook {
     return snapshots.of(heads.map((id) => replica.commits.require(id)));
   }
 
-  /** A draft that cannot be saved now stays for the next time. */
-  async #recover(): Promise<void> {
+  /** A draft that cannot be saved now stays for the next time. One of another branch is for that one's notebook. */
+  async #recover(vault: Vault): Promise<void> {
     const { core, replica } = this.#context;
     const drafts = await core.local.list(tablesOf(replica.id).drafts, draftSchema).catch(() => []);
 
     for (const [draftKey, { ticket, state }] of drafts) {
+      if (ticket.branch !== vault.branch) {
+        Notebook.of(internalsOf(vault).open(ticket.branch));
+        continue;
+      }
+
       await this.#baseOf(ticket)
         .then((base) => this.#enter({ ticket, state, base, draftKey }, 'draft'))
         .then((note) => this.close(note))

@@ -124,8 +124,9 @@ export class OpenNote {
     this.company.leave();
   }
 
-  get #about(): Pick<NoteTicket, 'node' | 'origin'> {
-    return { node: this.#status.ticket.node, origin: this.#status.ticket.origin };
+  get #about(): Pick<NoteTicket, 'branch' | 'node' | 'origin'> {
+    const { branch, node, origin } = this.#status.ticket;
+    return { branch, node, origin };
   }
 
   async #inTurn(task: () => Promise<void>): Promise<void> {

@@ -22,6 +22,7 @@ import { Change, readNoteState, type Snapshot, type VaultContext } from '../vaul
 
 /** All that it takes to go on with a note later, or in another tab. */
 export const ticketSchema = v.object({
+  branch: v.string(),
   node: v.string(),
   /** Equal for states that grew from one start, which alone can be merged. */
   origin: v.string(),

@@ -3,9 +3,10 @@
  * Words cost a read of every text, so they are stored.
  */
 
+import { MAIN_BRANCH } from '../history/index.ts';
 import { Listeners, Mutex, throwIfCancelled } from '../tasks/index.ts';
 import type { View } from '../tree/index.ts';
-import { internalsOf, Snapshots, type Snippet, type Vault, type VaultContext } from '../vault/index.ts';
+import { internalsOf, type Replica, Snapshots, type Snippet, type Vault, type VaultContext } from '../vault/index.ts';
 import { fold } from './fold.ts';
 import { Pacer } from './pacer.ts';
 import { type Query, wordsOf } from './query.ts';
@@ -20,7 +21,7 @@ import { type Coverage, WordIndexer } from './word-indexer.ts';
 /** After reading this many, the tree's nodes take more memory than they will ever save time. */
 const MANY_ROWS = 1000;
 
-const indexes = new WeakMap<Vault, SearchIndex>();
+const indexes = new WeakMap<Replica, SearchIndex>();
 
 export class SearchIndex {
   /** Work in the background has changed what a search would find. */
@@ -33,6 +34,7 @@ export class SearchIndex {
   readonly #words: WordIndexer;
   readonly #turns = new Mutex();
   readonly #background = new Mutex();
+  #branch = MAIN_BRANCH;
   #table = new RowTable();
   /** What the table shows. Undefined before the first update, and while one is changing it. */
   #view: View | undefined;
@@ -49,9 +51,11 @@ export class SearchIndex {
     this.#words.changes.add(() => this.changes.emit());
   }
 
+  /** The branches of a vault share one, which moves from one to another by their diff. */
   static of(vault: Vault): SearchIndex {
-    const index = indexes.get(vault) ?? new SearchIndex(internalsOf(vault).context);
-    indexes.set(vault, index);
+    const { context } = internalsOf(vault);
+    const index = indexes.get(context.replica) ?? new SearchIndex(context);
+    indexes.set(context.replica, index);
     return index;
   }
 
@@ -59,8 +63,13 @@ export class SearchIndex {
     return this.#words.coverage;
   }
 
-  /** From now on it follows the vault by itself, at idle priority. */
-  keepCurrent(): void {
+  /** From now on it follows this branch by itself, at idle priority. */
+  keepCurrent(branch: string): void {
+    if (branch !== this.#branch) {
+      this.#branch = branch;
+      this.#queue();
+    }
+
     if (this.#keeping === 'no') {
       this.#keeping = 'waiting';
       this.#context.replica.changes.add(() => this.#queue());
@@ -70,23 +79,28 @@ export class SearchIndex {
   }
 
   /** Reads every text that is here, and that has not been read. */
-  async catchUp(signal?: AbortSignal): Promise<void> {
-    await this.read(() => undefined);
+  async catchUp(branch: string, signal?: AbortSignal): Promise<void> {
+    await this.read(branch, () => undefined);
     await this.#pacers.words.hurried(() => this.#catchUpWords(signal));
     throwIfCancelled(signal);
   }
 
-  /** The table is that of the vault as it is now, and does not change until `use` has ended. */
-  read<T>(use: (table: RowTable) => T | Promise<T>): Promise<T> {
-    return this.#pacers.rows.hurried(() => this.#turns.run(async () => use(await this.#update())));
+  /** The table is that of the branch as it is now, and does not change until `use` has ended. */
+  read<T>(branch: string, use: (table: RowTable) => T | Promise<T>): Promise<T> {
+    return this.#pacers.rows.hurried(() => this.#turns.run(async () => use(await this.#update(branch))));
   }
 
   /** With the words that have been read so far. */
-  async find(query: Query, limit: number, reading: Omit<Reading, 'expected'>): Promise<(Hit & { path: string })[]> {
+  async find(
+    branch: string,
+    query: Query,
+    limit: number,
+    reading: Omit<Reading, 'expected'>,
+  ): Promise<(Hit & { path: string })[]> {
     const { core, replica } = this.#context;
     const words = await this.#pacers.words.hurried(() => this.#words.load());
 
-    return this.read(async (table) => {
+    return this.read(branch, async (table) => {
       throwIfCancelled(reading.signal);
       const search = new Search({ table, words, objects: replica.objects.local, now: core.now() }, query);
       const found: (Hit & { path: string })[] = [];
@@ -115,7 +129,7 @@ export class SearchIndex {
         .run(async () => {
           await this.#pacers.rows.turn()?.finally(() => (this.#keeping = 'waiting'));
           this.#keeping = 'waiting';
-          await this.#turns.run(() => this.#update());
+          await this.#turns.run(() => this.#update(this.#branch));
           await this.#catchUpWords();
         })
         .catch(() => undefined);
@@ -127,9 +141,9 @@ export class SearchIndex {
     return this.#words.catchUp((fingerprint) => !this.#view || this.#table.byContent.count(fingerprint) > 0, signal);
   }
 
-  async #update(): Promise<RowTable> {
+  async #update(branch: string): Promise<RowTable> {
     this.#context.replica.closing.throwIfAborted();
-    const { view } = await this.#snapshots.current();
+    const { view } = await this.#snapshots.on(branch).current();
     const [before, pacer] = [this.#view, this.#pacers.rows];
     if (view === before) {
       return this.#table;

@@ -15,10 +15,13 @@ export async function searchVault(
   }
 
   const [query, index] = [parseQuery(text), SearchIndex.of(vault)];
-  await unlessCancelled(hasWords(query) ? index.catchUp(signal) : index.read(() => undefined), signal);
+  await unlessCancelled(
+    hasWords(query) ? index.catchUp(vault.branch, signal) : index.read(vault.branch, () => undefined),
+    signal,
+  );
 
   const results: SearchResult[] = [];
-  for (const { row, path, isByText } of await index.find(query, limit, { signal })) {
+  for (const { row, path, isByText } of await index.find(vault.branch, query, limit, { signal })) {
     const snippet = snippets && isByText && (await index.snippet(query, row));
     results.push(snippet ? { ...entryAt(row, path), snippet } : entryAt(row, path));
     throwIfCancelled(signal);

@@ -44,7 +44,7 @@ export function decodeStart(bytes: Uint8Array): string | undefined {
 function decode(bytes: Uint8Array, isCut: boolean): { text: string; encoding: TextEncoding } | undefined {
   const marked = MARKS.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte))?.[0] ?? bareUtf16(bytes);
   const strict = decodeStrictly(bytes, marked ?? 'utf-8', isCut);
-  const text = strict ?? (marked ? undefined : Array.from(bytes, (byte) => WINDOWS_1252[byte]).join(''));
+  const text = strict ?? (marked ? undefined : decodeWindows(bytes));
 
   if (text === undefined || BINARY.test(text)) {
     return undefined;
@@ -70,6 +70,16 @@ export function encodeText(text: string, encoding: TextEncoding): Uint8Array {
   }
 
   return concat([utf8(encoding === 'utf-8' ? '' : '\ufeff'), utf8(text)]);
+}
+
+function decodeWindows(bytes: Uint8Array): string {
+  const codes = Uint16Array.from(WINDOWS_1252, (character) => character.charCodeAt(0));
+  const view = new DataView(new ArrayBuffer(2 * bytes.length));
+  for (let index = 0; index < bytes.length; index++) {
+    view.setUint16(2 * index, codes[bytes[index] ?? 0] ?? 0, true);
+  }
+
+  return new TextDecoder('utf-16le').decode(view);
 }
 
 /** Text in any other encoding has no zero bytes. In UTF-16, every space, digit and line end has one, all on one side. */

@@ -33,6 +33,11 @@ export function isSymlink({ mode }: Content): boolean {
   return (mode & TYPE_BITS) === SYMLINK_TYPE;
 }
 
+/** Neither a symlink nor the entry of a Git submodule. */
+export function isRegularFile({ mode }: Content): boolean {
+  return (mode & TYPE_BITS) === (FILE_MODE & TYPE_BITS);
+}
+
 /** Equal for contents that are no conflict: the same bytes, whatever their times. */
 export function contentId(content: Content): string {
   return `${content.mode & TYPE_BITS} ${content.ref.length} ${toByteString(content.fingerprint)}`;

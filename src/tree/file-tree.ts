@@ -1,4 +1,4 @@
-import { type ByteString, fromUtf8 } from '../bytes/index.ts';
+import { type ByteString, fromByteString, fromUtf8 } from '../bytes/index.ts';
 import { damaged } from '../errors/index.ts';
 import { NodeStore, Tree } from '../mst/index.ts';
 import { type ObjectSource, ObjectType, type ObjectWriter, type Ref } from '../objects/index.ts';
@@ -89,6 +89,20 @@ export class FileTree {
     }
 
     return found;
+  }
+
+  async hasSetting(name: string): Promise<boolean> {
+    return (await this.register(settingKey(name))).length > 0;
+  }
+
+  /** With all their values. A name that is not UTF-8 is passed over. */
+  async *settingRegisters(prefix: string): AsyncGenerator<[name: string, values: Stamped[]]> {
+    for await (const [key, bytes] of this.map.entries(settingKey(prefix))) {
+      const name = new TextDecoder().decode(fromByteString(key.slice(settingKey('').length)));
+      if (settingKey(name) === key) {
+        yield [name, decodeRegister(bytes)];
+      }
+    }
   }
 
   async node(id: NodeId): Promise<FileNode | undefined> {

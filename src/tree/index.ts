@@ -6,22 +6,28 @@ export { withMarker } from './conflict-name.ts';
 export {
   type Content,
   contentId,
+  decodeContent,
   encodeContent,
+  FILE_MODE,
+  isRegularFile,
   isSymlink,
   NOTE_ORIGIN_BYTES,
   type NoteState,
   noteOf,
 } from './content.ts';
 export { type Deleted, Deletion } from './deletion.ts';
+export { differences, isEdited, type Shown } from './differences.ts';
 export { restoreFacts, undoFacts, writeFact } from './fact-edits.ts';
 export { type Fact, type FactKind, factOfKey, factsOf, isDay, STAR, topicOf } from './facts.ts';
-export { type ContentValue, FileTree, type TreeStore, treeStore } from './file-tree.ts';
+export { type ContentValue, type FileNode, FileTree, type TreeStore, treeStore } from './file-tree.ts';
+export { deleteItem, mainId, moveItem, writeItem } from './item-edits.ts';
 export { join } from './join.ts';
 export { type NodeId, nodeOfKey, ROOT } from './layout.ts';
 export { checkNewPath, formatPath, isValidName, parsePath } from './names.ts';
 export { NodeEditor } from './node-editor.ts';
 export { checkWritable, isRefusal, requireFile, requireFolder } from './path-checks.ts';
 export { type NewFile, PathEditor } from './path-editor.ts';
+export { newPlace } from './place.ts';
 export { byLatest, type Stamp } from './register.ts';
 export { restorePath } from './restore-path.ts';
 export { rewind } from './rewind.ts';

@@ -6,6 +6,9 @@ import { encodePlace, type Place } from './place.ts';
 import { encodeRegister, type Stamp, type Stamped } from './register.ts';
 import { type Labeller, View } from './view.ts';
 
+/** What a commit may be that changes no register. */
+type Event = 'branch' | 'unbranch' | 'merge branch' | 'revert' | 'pick' | 'checkpoint' | 'import';
+
 /** One line of the commit's ops log. */
 export interface Edit {
   readonly op:
@@ -23,7 +26,8 @@ export interface Edit {
     | 'untag'
     | 'star'
     | 'unstar'
-    | 'field';
+    | 'field'
+    | Event;
   readonly node: NodeId;
   readonly path: string;
   readonly isFolder: boolean;
@@ -122,9 +126,15 @@ export class NodeEditor {
     }
   }
 
-  set(name: string, value: string): void {
-    this.#staged.set(settingKey(name), encodeRegister([{ ...this.#stamp, bytes: utf8(value) }]));
+  /** Undefined removes the setting. */
+  set(name: string, value: string | Uint8Array | undefined): void {
+    const bytes = typeof value === 'string' ? utf8(value) : value;
+    this.#staged.set(settingKey(name), encodeRegister(bytes ? [{ ...this.#stamp, bytes }] : []));
     this.edits.push({ op: 'set', node: ROOT, path: name, isFolder: false });
+  }
+
+  note(op: Event, label: string): void {
+    this.edits.push({ op, node: ROOT, path: '/', isFolder: true, label: label || undefined });
   }
 
   /** Changes no register: the held commits come in as parents. */

@@ -18,14 +18,17 @@ import { type Item, idsOf, type View } from './view.ts';
 /** Which registers of which nodes to put back. A node that the old tree lacks is removed. */
 export type RewindPlan = Map<NodeId, { place: boolean; content: boolean }>;
 
-/** With `keepsTwins`, a newer file that shows as one with an old one stays, since removing it would show only in a later join. */
+/**
+ * With `keepsTwins`, a newer file that shows as one with an old one stays, since removing it would show only in a later join.
+ * With `leavesClashes`, a name that is taken becomes a conflict, and nothing is renamed.
+ */
 export async function rewind(
   editor: NodeEditor,
   old: View,
   plan: RewindPlan,
-  { keepsTwins = false } = {},
+  { keepsTwins = false, leavesClashes = false } = {},
 ): Promise<void> {
-  await new Rewind(editor, old).run(plan, keepsTwins);
+  await new Rewind(editor, old).run(plan, keepsTwins, leavesClashes);
 }
 
 /** `name`, or where that is taken, `name (restored)`. Undefined where no such name fits the limit. */
@@ -59,7 +62,7 @@ class Rewind {
     return this.#editor.view.tree;
   }
 
-  async run(plan: RewindPlan, keepsTwins: boolean): Promise<void> {
+  async run(plan: RewindPlan, keepsTwins: boolean, leavesClashes: boolean): Promise<void> {
     const unwanted = new Set<NodeId>();
 
     for (const [id, wanted] of plan) {
@@ -90,7 +93,7 @@ class Rewind {
       await this.#putBeside(origin, side);
     }
 
-    for (const id of this.#placed) {
+    for (const id of leavesClashes ? [] : this.#placed) {
       await this.#avoidClash(id);
     }
 

@@ -1,14 +1,25 @@
 import { HoldfastError } from '../errors/index.ts';
-import { type Commit, MAIN_BRANCH } from '../history/index.ts';
+import type { Commit } from '../history/index.ts';
 import type { VaultContext } from './change.ts';
 import { withAncestors } from './held.ts';
 import type { Replica } from './replica.ts';
 import { bodyOf, type Snapshot } from './snapshots.ts';
 
-/** The join of the heads and these held versions. A commit on it adopts them, with all that they were built on. */
+/** By the branch that each was made on. */
+export function heldByBranch(replica: Replica, versions: readonly string[]): Map<string, string[]> {
+  const groups = new Map<string, string[]>();
+  for (const id of versions) {
+    const { branch } = bodyOf(requireHeld(replica, id));
+    groups.set(branch, [...(groups.get(branch) ?? []), id]);
+  }
+
+  return groups;
+}
+
+/** The join of a branch's heads and these held versions. A commit on it adopts them, with all that they were built on. */
 export function withHeld({ replica, snapshots }: VaultContext, versions: readonly string[]): Promise<Snapshot> {
   const { commits, packs } = replica;
-  const chosen = versions.map((id) => requireHeld(replica, id));
+  const chosen = versions.map((id) => commits.require(id));
   const below = withAncestors(chosen.flatMap(({ parents }) => parents));
 
   const pins = [...chosen, ...below].flatMap((commit) => (commits.held().has(commit) ? commit.manifest.pins : []));
@@ -19,14 +30,9 @@ export function withHeld({ replica, snapshots }: VaultContext, versions: readonl
     );
   }
 
-  return snapshots.of([...new Set([...commits.heads(MAIN_BRANCH), ...chosen])].filter((commit) => !below.has(commit)));
-}
-
-/** A version that is not adopted must lend the tree nothing, since no device is bound to keep its packs. */
-export function refuseHeld({ commits }: Replica, version: string): void {
-  if (commits.held().has(commits.require(version))) {
-    throw new HoldfastError('NOT_ALLOWED', 'That version is from a removed device, and is held. Adopt it first.');
-  }
+  return snapshots.of(
+    [...new Set([...commits.heads(snapshots.branch), ...chosen])].filter((commit) => !below.has(commit)),
+  );
 }
 
 function requireHeld({ commits }: Replica, version: string): Commit {

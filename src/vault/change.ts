@@ -1,7 +1,7 @@
 import { randomBytes, toByteString } from '../bytes/index.ts';
 import { stampOf } from '../crypto/index.ts';
 import { HoldfastError } from '../errors/index.ts';
-import { type Commit, heightAbove, MAIN_BRANCH, NONCE_BYTES, writeOps } from '../history/index.ts';
+import { type Commit, type Extras, heightAbove, NONCE_BYTES, writeOps } from '../history/index.ts';
 import { LIMITS } from '../limits/index.ts';
 import { ObjectWriter, type Pack } from '../objects/index.ts';
 import { Mutex } from '../tasks/index.ts';
@@ -23,6 +23,16 @@ export interface Editors {
   readonly nodes: NodeEditor;
 }
 
+/** What a commit says of itself, where that is not the usual. */
+export interface About {
+  readonly time?: number;
+  readonly extras?: Extras;
+}
+
+interface ChangeOptions extends About {
+  readonly writer?: ObjectWriter;
+}
+
 export function newWriter({ core, replica }: VaultContext): ObjectWriter {
   replica.closing.throwIfAborted();
   replica.requireWriter();
@@ -37,6 +47,7 @@ export class Change {
   readonly writer: ObjectWriter;
 
   readonly #context: VaultContext;
+  readonly #about: About;
   readonly #parents: readonly Commit[];
   readonly #share: string;
   readonly #nonce = randomBytes(NONCE_BYTES);
@@ -44,8 +55,9 @@ export class Change {
   readonly #editing = new Mutex();
   #state: 'open' | 'sealing' | 'signing' = 'open';
 
-  constructor(context: VaultContext, base: Snapshot, writer: ObjectWriter = newWriter(context)) {
+  constructor(context: VaultContext, base: Snapshot, { writer = newWriter(context), ...about }: ChangeOptions = {}) {
     this.writer = writer;
+    this.#about = about;
     this.#context = context;
     this.#parents = base.heads;
     this.#share = context.replica.requireWriter().shareId;
@@ -62,7 +74,7 @@ export class Change {
       value.stamp === stamp ? me : base.view.labeller(value),
     );
 
-    this.#editors = { nodes, paths: new PathEditor(nodes, () => Math.round(context.core.now())) };
+    this.#editors = { nodes, paths: new PathEditor(nodes, () => about.time ?? Math.round(context.core.now())) };
   }
 
   /** Runs `fill`, and commits what it did. If anything fails, the vault stays as it was. `keepsObjects` allows another try. */
@@ -122,7 +134,8 @@ export class Change {
     const root = await view.tree.save(this.writer);
     const ops = await writeOps(this.writer, edits);
     const packs: Pack[] = await this.writer.finish();
-    const body = { branch: MAIN_BRANCH, message, time: Math.round(this.#context.core.now()), root, ops, extras: {} };
+    const { time = Math.round(this.#context.core.now()), extras = {} } = this.#about;
+    const body = { branch: snapshots.branch, message, time, root, ops, extras };
 
     this.#state = 'signing';
     return replica.append({
@@ -143,7 +156,7 @@ export class Change {
   }
 }
 
-function checkMessage(message: string): void {
+export function checkMessage(message: string): void {
   if (typeof message !== 'string' || !message.isWellFormed()) {
     throw new HoldfastError('INVALID_ARGUMENT', 'A message must be text.');
   }

@@ -3,7 +3,7 @@ import type { Commit } from '../history/index.ts';
 import type { ObjectWriter } from '../objects/index.ts';
 import { Mutex } from '../tasks/index.ts';
 import { formatPath, type Item, type NewFile, type View } from '../tree/index.ts';
-import { Change, type Editors, newWriter, type VaultContext } from './change.ts';
+import { type About, Change, type Editors, newWriter, type VaultContext } from './change.ts';
 import type { WriteTarget } from './file-methods.ts';
 import type { Snapshot } from './snapshots.ts';
 
@@ -48,11 +48,17 @@ export class Committer implements WriteTarget {
   commit(
     action: (editors: Editors) => Promise<void> | void,
     base = (): Promise<Snapshot> => this.#context.snapshots.current(),
+    { message = '', ...about }: About & { message?: string } = {},
   ): Promise<Commit | undefined> {
     return this.#turns.run(async () => {
-      const change = new Change(this.#context, await base());
-      return (await change.run('', () => change.edit(action))).commit;
+      const change = new Change(this.#context, await base(), about);
+      return (await change.run(message, () => change.edit(action))).commit;
     });
+  }
+
+  /** For what makes its commit itself. */
+  inTurn<T>(work: () => Promise<T>): Promise<T> {
+    return this.#turns.run(work);
   }
 
   async write(earlier: Promise<unknown>, store: (writer: ObjectWriter, view: View) => Promise<NewFile>): Promise<void> {
@@ -65,7 +71,7 @@ export class Committer implements WriteTarget {
       const file = await store(writer, (await this.latest()).view);
 
       await this.#turns.run(async () => {
-        change = new Change(this.#context, await this.#baseFor(file.names, seen), writer);
+        change = new Change(this.#context, await this.#baseFor(file.names, seen), { writer });
         await change.run('', (open) => open.edit(({ paths }) => paths.writeFile(file)));
       });
     } catch (error) {

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { compareStrings, fixedBytes, fromByteString, toByteString } from '../bytes/index.ts';
 import { present } from '../errors/index.ts';
+import { MAIN_BRANCH } from '../history/index.ts';
 import { Mutex } from '../tasks/index.ts';
 import {
   type Collision,
@@ -97,8 +98,12 @@ export class ConflictList {
   }
 
   async #save({ heads }: Snapshot, nodes: readonly NodeId[]): Promise<void> {
-    const { replica } = this.#context;
-    if (heads.length > 0 && replica.commits.size - this.#savedAt >= SAVE_AFTER_COMMITS) {
+    const { replica, snapshots } = this.#context;
+    if (
+      heads.length > 0 &&
+      snapshots.branch === MAIN_BRANCH &&
+      replica.commits.size - this.#savedAt >= SAVE_AFTER_COMMITS
+    ) {
       this.#savedAt = replica.commits.size;
       await replica
         .writeNote(NOTE, { heads: heads.map((head) => head.id), nodes: nodes.map(fromByteString) })

@@ -157,7 +157,7 @@ export class FileHandle {
     await this.#fold();
 
     const file = { names, piece: this.#stored, mtime: Math.round(this.#context.core.now()) };
-    const change = new Change(this.#context, base, this.#writer);
+    const change = new Change(this.#context, base, { writer: this.#writer });
     await change.run('', () => change.edit(({ paths }) => paths.writeFile(file)), { keepsObjects: true });
   }
 }

@@ -4,6 +4,7 @@ import { type ObjectSource, ObjectType, readWholeBlob } from '../objects/index.t
 import { throwIfCancelled, unlessCancelled } from '../tasks/index.ts';
 import { formatPath, type Item, isSymlink, parsePath, requireFile, requireFolder, type View } from '../tree/index.ts';
 import { describeFacts, type Facts, readFacts } from './facts.ts';
+import type { Revision } from './snapshots.ts';
 
 export interface Entry {
   readonly name: string;
@@ -32,16 +33,16 @@ export interface TaskOptions<Report = Progress> {
 }
 
 export interface AtOptions {
-  /** A version's id, to read the vault as it was then. */
-  readonly at?: string | undefined;
+  /** A version's id, or the heads of a branch, to read the vault as it was then. */
+  readonly at?: Revision | undefined;
 }
 
 /** Where a reader's trees and bytes come from. */
 export interface ReadSource {
   readonly objects: ObjectSource;
-  view(at: string | undefined): Promise<View>;
+  view(at: Revision | undefined): Promise<View>;
   /** Throws NOT_FOUND. */
-  find(names: readonly string[], at: string | undefined): Promise<Item>;
+  find(names: readonly string[], at: Revision | undefined): Promise<Item>;
 }
 
 /** The reading half of the file methods, which a vault and a draft share. */

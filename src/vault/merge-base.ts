@@ -1,8 +1,28 @@
-import { type ContentValue, contentId } from '../tree/index.ts';
-import type { PastContent } from './file-history.ts';
+import { extrasOf } from '../history/index.ts';
+import { type ContentValue, contentId, type Item, idsOf } from '../tree/index.ts';
+import type { VaultContext } from './change.ts';
+import { type PastContent, pastContents } from './file-history.ts';
+
+/** Of the sides of a conflict. One that a revert or a cherry-pick put beside another has no past here, but names its base. */
+export async function baseOfSides(context: VaultContext, sides: readonly Item[]): Promise<ContentValue | undefined> {
+  const { replica, snapshots } = context;
+  const histories = await Promise.all(sides.map((side) => pastContents(context, side)));
+
+  for (const [index, [only, earlier]] of histories.entries()) {
+    const base = only && !earlier ? extrasOf(only.commit).base : undefined;
+    const [node] = sides[index] ? idsOf(sides[index]) : [];
+    const isHere = node !== undefined && base?.every((id) => replica.commits.get(id)?.body);
+    const value = isHere ? (await (await snapshots.at(base)).view.tree.node(node))?.contents[0] : undefined;
+    if (value) {
+      return value;
+    }
+  }
+
+  return mergeBase(histories);
+}
 
 /** The content that edits are measured from, given each side's history. Undefined where they never had one in common. */
-export function mergeBase(histories: readonly (readonly PastContent[])[]): ContentValue | undefined {
+function mergeBase(histories: readonly (readonly PastContent[])[]): ContentValue | undefined {
   // Writes count before contents: a side that went back to old content has changed the file, and that is not the base.
   const shared = inAll(histories, ({ value }) => value.stamp + contentId(value.content));
   if (shared.length === 0) {

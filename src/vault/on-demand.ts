@@ -2,7 +2,8 @@ import { HoldfastError, hasCode } from '../errors/index.ts';
 import type { Pack, Ref } from '../objects/index.ts';
 import { Mutex } from '../tasks/index.ts';
 import { formatPath, idsOf, parsePath, ROOT } from '../tree/index.ts';
-import type { VaultContext } from './change.ts';
+import type { Replica } from './replica.ts';
+import type { Snapshots } from './snapshots.ts';
 
 /** A connected peer or mirror. It gives back those of these packs that it holds, and means to go on holding. */
 export type Custodian = (packs: readonly Pack[]) => Promise<Pack[]>;
@@ -15,16 +16,19 @@ export interface FreedSpace {
 
 /** Lets a device hold only a vault's metadata, what has been opened, and what it is told to keep for offline use. */
 export class OnDemand {
-  readonly #context: VaultContext;
+  readonly #replica: Replica;
+  readonly #branches: () => readonly Snapshots[];
   readonly #turns = new Mutex();
   #isQueued = false;
 
-  constructor(context: VaultContext) {
-    this.#context = context;
+  /** What is kept is kept on each of the branches that are open. */
+  constructor(replica: Replica, branches: () => readonly Snapshots[]) {
+    this.#replica = replica;
+    this.#branches = branches;
   }
 
   get isOn(): boolean {
-    return this.#context.replica.offline !== null;
+    return this.#replica.offline !== null;
   }
 
   set(isOn: boolean): Promise<void> {
@@ -32,9 +36,9 @@ export class OnDemand {
   }
 
   /** By node, so that it follows a move. */
-  async keep(path: string, isKept: boolean): Promise<void> {
+  async keep(snapshots: Snapshots, path: string, isKept: boolean): Promise<void> {
     const names = parsePath(path);
-    const ids = names.length > 0 ? idsOf(await (await this.#context.snapshots.current()).view.require(names)) : [ROOT];
+    const ids = names.length > 0 ? idsOf(await (await snapshots.current()).view.require(names)) : [ROOT];
 
     await this.#change((offline) => {
       if (!offline) {
@@ -48,13 +52,13 @@ export class OnDemand {
     });
   }
 
-  async keptPaths(): Promise<string[]> {
-    return [...new Set((await this.#kept()).map(({ names }) => formatPath(names)))].sort();
+  async keptPaths(snapshots: Snapshots): Promise<string[]> {
+    return [...new Set((await this.#kept(snapshots)).map(({ names }) => formatPath(names)))].sort();
   }
 
   /** Asks for the packs of what is kept, as that is now. */
   refresh(): void {
-    if (this.#isQueued || !this.#context.replica.offline?.length) {
+    if (this.#isQueued || !this.#replica.offline?.length) {
       return;
     }
 
@@ -70,7 +74,7 @@ export class OnDemand {
 
   free(): Promise<FreedSpace> {
     return this.#turns.run(async () => {
-      const { packs, custodians } = this.#context.replica;
+      const { packs, custodians } = this.#replica;
       const needed = await this.#refresh();
       const spare = new Set(
         packs.all().filter((pack) => needed && pack.kind === 'data' && packs.hasArrived(pack) && !needed.has(pack)),
@@ -92,17 +96,17 @@ export class OnDemand {
 
   #change(next: (offline: readonly string[] | null) => readonly string[] | null): Promise<void> {
     return this.#turns.run(async () => {
-      await this.#context.replica.setOffline(next(this.#context.replica.offline));
+      await this.#replica.setOffline(next(this.#replica.offline));
       await this.#refresh();
     });
   }
 
   /** Undefined where every pack is kept. */
   async #refresh(): Promise<Set<Pack> | undefined> {
-    const { replica } = this.#context;
+    const replica = this.#replica;
     const needed = this.isOn ? new Set<Pack>() : undefined;
 
-    for (const { item, names, view } of await this.#kept()) {
+    for (const { item, names, view } of (await Promise.all(this.#branches().map((each) => this.#kept(each)))).flat()) {
       for await (const below of item.value ? [{ item }] : view.walk(item, names)) {
         for (const pack of below.item.value ? await this.#packsOf(below.item.value.content.ref) : []) {
           needed?.add(pack);
@@ -118,8 +122,8 @@ export class OnDemand {
     return needed;
   }
 
-  async #kept() {
-    const { replica, snapshots } = this.#context;
+  async #kept(snapshots: Snapshots) {
+    const replica = this.#replica;
     if (!replica.offline?.length) {
       return [];
     }
@@ -130,7 +134,7 @@ export class OnDemand {
   }
 
   async #packsOf(blob: Ref): Promise<Pack[]> {
-    const { objects, packs } = this.#context.replica;
+    const { objects, packs } = this.#replica;
     const found = new Set<Pack>();
 
     try {

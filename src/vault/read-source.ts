@@ -3,10 +3,11 @@ import type { Item, View } from '../tree/index.ts';
 import type { VaultContext } from './change.ts';
 import { pastContents } from './file-history.ts';
 import type { ReadSource } from './file-reader.ts';
+import type { Revision } from './snapshots.ts';
 
 /** Reads `current`, or the version that a call names. */
 export function readSource(context: VaultContext, objects: ObjectSource, current: () => Promise<View>): ReadSource {
-  async function view(at: string | undefined): Promise<View> {
+  async function view(at: Revision | undefined): Promise<View> {
     context.replica.closing.throwIfAborted();
     return at === undefined ? current() : (await context.snapshots.at(at)).view;
   }
@@ -25,7 +26,7 @@ export function readSource(context: VaultContext, objects: ObjectSource, current
     async find(names, at) {
       context.replica.downloads.demands.emit();
       const then = await view(at);
-      const found = (await then.find(names)) ?? (at === undefined ? undefined : await fromHistory(names, at));
+      const found = (await then.find(names)) ?? (typeof at === 'string' ? await fromHistory(names, at) : undefined);
       return found ?? then.require(names);
     },
   };

@@ -34,7 +34,6 @@ import {
   heightAbove,
   LOG_ID_BYTES,
   type LogEntry,
-  MAIN_BRANCH,
   type Manifest,
   openBody,
   readManifest,
@@ -377,7 +376,9 @@ export class Replica {
 
       const manifest = readManifest(signManifest(this.#host.identity, this.keys, draft, body));
       const entry = present(this.commits.place([manifest]).placed[0]);
-      const others = this.#headIds().filter((id) => !draft.parents.includes(id));
+      const others = this.commits
+        .allHeadIds()
+        .filter((id) => !parents.some((parent) => parent.id === id && parent.body?.branch === body.branch));
       const state = { ...this.#state, log: tipAfter(entry), heads: [...others, manifest.id].sort() };
 
       await this.#rows.write({ manifests: [manifest], others: this.packs.heldRows(packs), state });
@@ -520,16 +521,12 @@ export class Replica {
   }
 
   async #recordHeads(): Promise<void> {
-    const heads = this.#headIds();
+    const heads = this.commits.allHeadIds();
     if (!this.isIncomplete && heads.join() !== this.#state.heads.join()) {
       const state = { ...this.#state, heads };
       await this.#rows.write({ state });
       this.#state = state;
     }
-  }
-
-  #headIds(): string[] {
-    return this.commits.heads(MAIN_BRANCH).map((head) => head.id);
   }
 }
 

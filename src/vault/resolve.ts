@@ -17,8 +17,7 @@ import { Change, type VaultContext } from './change.ts';
 import type { Committer } from './committer.ts';
 import { type Conflict, type ConflictSide, describeConflict, stampOfItem } from './conflicts.ts';
 import { contentSource, type FileContent } from './content-source.ts';
-import { pastContents } from './file-history.ts';
-import { mergeBase } from './merge-base.ts';
+import { baseOfSides } from './merge-base.ts';
 import type { Snapshot } from './snapshots.ts';
 
 export type Resolution =
@@ -214,8 +213,8 @@ export class OpenConflict implements ConflictReader {
     return index;
   }
 
-  async #base(): Promise<ContentValue | undefined> {
-    return mergeBase(await Promise.all(this.#collision.sides.map((side) => pastContents(this.#context, side))));
+  #base(): Promise<ContentValue | undefined> {
+    return baseOfSides(this.#context, this.#collision.sides);
   }
 
   async #bytesOf({ content }: ContentValue, mostBytes: number): Promise<Uint8Array> {

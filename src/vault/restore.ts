@@ -2,6 +2,7 @@
 
 import { sameBytes } from '../bytes/index.ts';
 import { HoldfastError } from '../errors/index.ts';
+import { ownParents } from '../history/index.ts';
 import { formatPath, planRestore, planUndo, restoreFacts, restorePath, rewind, undoFacts } from '../tree/index.ts';
 import type { Editors, VaultContext } from './change.ts';
 import { pastContents } from './file-history.ts';
@@ -65,7 +66,7 @@ export async function restoreVersion(
 export async function undo({ snapshots, replica }: VaultContext, { nodes }: Editors, version: string): Promise<void> {
   const commit = replica.commits.require(version);
   const after = snapshots.treeOf(commit);
-  const before = (await snapshots.of(commit.parents)).view;
+  const before = (await snapshots.of(ownParents(commit))).view;
 
   await rewind(nodes, before, await planUndo(before.tree, after, nodes.view.tree));
   await undoFacts(nodes, before.tree, after);

@@ -1,7 +1,7 @@
 import { compareStrings } from '../bytes/index.ts';
 import { Cache } from '../cache/index.ts';
 import { HoldfastError } from '../errors/index.ts';
-import { type Commit, type CommitBody, divergence, MAIN_BRANCH } from '../history/index.ts';
+import { type Commit, type CommitBody, divergence, LABELS_BRANCH, MAIN_BRANCH } from '../history/index.ts';
 import type { ObjectSource } from '../objects/index.ts';
 import { FileTree, join, type NodeId, type Stamp, type TreeStore, treeStore, View } from '../tree/index.ts';
 import { mergeNotes } from './merged-notes.ts';
@@ -15,26 +15,74 @@ export interface Snapshot {
   readonly merged: readonly NodeId[];
 }
 
+/** A version's id, or several for their join, as the heads of a branch are. None is the empty vault. */
+export type Revision = string | readonly string[];
+
+interface Caches {
+  readonly nodes: TreeStore;
+  readonly recent: Cache<string, Promise<Snapshot>>;
+}
+
 /** Turns heads into trees. The result is a pure function of the heads, so every device shows the same. */
 export class Snapshots {
+  /** The one that `current` is of. */
+  readonly branch: string;
+
   readonly #replica: Replica;
   readonly #source: ObjectSource;
   readonly #nodes: TreeStore;
-  readonly #recent = new Cache<string, Promise<Snapshot>>(8);
+  readonly #recent: Caches['recent'];
 
-  constructor(replica: Replica, source: ObjectSource = replica.objects) {
+  constructor(replica: Replica, source: ObjectSource = replica.objects, branch = MAIN_BRANCH, shared?: Caches) {
+    this.branch = branch;
     this.#replica = replica;
     this.#source = source;
-    this.#nodes = treeStore(source);
+    this.#nodes = shared?.nodes ?? treeStore(source);
+    this.#recent = shared?.recent ?? new Cache(8);
+  }
+
+  /** With the same caches. */
+  on(branch: string): Snapshots {
+    return new Snapshots(this.#replica, this.#source, branch, { nodes: this.#nodes, recent: this.#recent });
+  }
+
+  /** A deleted branch stays as it last was for whoever has it open, and a change there brings it back. */
+  heads(): Commit[] {
+    const { commits } = this.#replica;
+    const heads = commits.heads(this.branch);
+    const ending = heads.length === 0 && commits.ending(this.branch);
+    return ending ? [ending] : heads;
   }
 
   async current(): Promise<Snapshot> {
     this.#replica.requireComplete();
-    return this.of(this.#replica.commits.heads(MAIN_BRANCH));
+    return this.of(this.heads());
   }
 
-  async at(version: string): Promise<Snapshot> {
-    return this.of([this.#replica.commits.require(version)]);
+  /** Undefined is the current state. */
+  async at(revision: Revision | undefined): Promise<Snapshot> {
+    return revision === undefined
+      ? this.current()
+      : this.of(idsIn(revision).map((id) => this.#replica.commits.require(id)));
+  }
+
+  /** The same, to build on. */
+  async adopted(revision: Revision): Promise<Snapshot> {
+    return this.of(idsIn(revision).map((id) => this.requireAdopted(id)));
+  }
+
+  /** A version that is not adopted must lend the tree nothing, since no device is bound to keep its packs. */
+  requireAdopted(version: string): Commit {
+    const commit = this.#replica.commits.require(version);
+    if (this.#replica.commits.held().has(commit)) {
+      throw new HoldfastError('NOT_ALLOWED', 'That version is from a removed device, and is held. Adopt it first.');
+    }
+
+    if (bodyOf(commit).branch === LABELS_BRANCH) {
+      throw new HoldfastError('INVALID_ARGUMENT', 'That version only labels others, and has no files.');
+    }
+
+    return commit;
   }
 
   of(commits: readonly Commit[]): Promise<Snapshot> {
@@ -91,6 +139,10 @@ export function bodyOf(commit: Commit): CommitBody {
   }
 
   return commit.body;
+}
+
+function idsIn(revision: Revision): string[] {
+  return [...new Set([revision].flat())];
 }
 
 function stampsOf(commits: readonly Commit[]): Set<string> {

@@ -30,6 +30,7 @@ export class Trash {
     const { replica, snapshots } = this.#context;
     const commits = commitsBeyond(
       replica,
+      snapshots.heads(),
       seen.map((id) => replica.commits.require(id)),
     );
     const { view } = await snapshots.current();

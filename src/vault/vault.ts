@@ -1,37 +1,46 @@
-import { openNames, type Role } from '../access/index.ts';
+import type { Role } from '../access/index.ts';
 import { HoldfastError, present } from '../errors/index.ts';
 import { MAIN_BRANCH } from '../history/index.ts';
-import { Listeners, Mutex, type Unsubscribe } from '../tasks/index.ts';
+import type { Unsubscribe } from '../tasks/index.ts';
 import type { TextMerge } from '../text/index.ts';
-import { byLatest, parsePath, requireFile } from '../tree/index.ts';
+import { parsePath, requireFile } from '../tree/index.ts';
 import { type Authority, confirm, grant, revoke, setRole } from './access-changes.ts';
 import { AddFiles, type AddProgress, type AddResult, type NewEntry } from './add-files.ts';
-import { refuseHeld, withHeld } from './adopt.ts';
+import { heldByBranch, withHeld } from './adopt.ts';
+import { BranchSet, type OpenBranch } from './branch-set.ts';
+import { type Branch, checkRefName, createBranch, deleteBranch, listBranches, requireBranch } from './branches.ts';
 import { Change, type Editors, type VaultContext } from './change.ts';
-import { Committer } from './committer.ts';
+import { cherryPick, merge, type Outcome, revert } from './combining.ts';
+import type { Committer } from './committer.ts';
+import { compare, type FileChange } from './comparing.ts';
 import { type Conflict, ConflictList } from './conflicts.ts';
 import { type Draft, fillDraft } from './draft.ts';
 import { FileHandle } from './file-handle.ts';
 import { describeContent, type FileVersion, type PastContent, pastContents } from './file-history.ts';
 import { FileMethods } from './file-methods.ts';
 import type { AtOptions, ReadSource, TaskOptions } from './file-reader.ts';
-import { checkLabel, tidyLabel } from './label.ts';
 import { type Fork, listForks, listMembers, type MemberInfo } from './members.ts';
-import { type FreedSpace, OnDemand } from './on-demand.ts';
+import type { FreedSpace, OnDemand } from './on-demand.ts';
 import { readSource } from './read-source.ts';
 import { OpenConflict, type Resolver } from './resolve.ts';
 import { restore, restoreVersion, undo } from './restore.ts';
 import { type SearchOptions, type SearchResult, search } from './searcher.ts';
+import type { Revision } from './snapshots.ts';
 import { Trash, type TrashEntry } from './trash.ts';
+import { VaultWatch } from './vault-watch.ts';
 import { type Verdict, Verification } from './verify.ts';
+import type { VersionLabels, VersionNote, VersionTag } from './version-labels.ts';
 import { commonAncestor, listHeld, listVersions, type Op, opsOf, opsSince, type Version } from './versions.ts';
 
-const NAME_SETTING = 'name';
+/** For the features that are built on a vault. `open` gives any branch, a deleted one too. */
+interface Internals extends OpenBranch {
+  readonly branches: BranchSet;
+  open(branch: string): Vault;
+}
 
-const internals = new WeakMap<Vault, { context: VaultContext; committer: Committer }>();
+const internals = new WeakMap<Vault, Internals>();
 
-/** For the features that are built on a vault. */
-export function internalsOf(vault: Vault): { context: VaultContext; committer: Committer } {
+export function internalsOf(vault: Vault): Internals {
   const found = internals.get(vault);
   if (!found) {
     throw new HoldfastError('INVALID_ARGUMENT', 'Pass a Vault, from createVault or openVault.');
@@ -40,49 +49,66 @@ export function internalsOf(vault: Vault): { context: VaultContext; committer: C
   return found;
 }
 
-/** A file tree with its history and its members. Each change resolves once it is durable, and is one version. */
+export interface TagOptions {
+  readonly version?: string | undefined;
+  readonly message?: string | undefined;
+  /** Moves a name that is taken. */
+  readonly overwrite?: boolean | undefined;
+}
+
+/** What the `Vault`s of one vault's branches share. */
+interface Shared {
+  readonly branches: BranchSet;
+  readonly watch: VaultWatch;
+  readonly open: Map<string, Vault>;
+}
+
+/**
+ * A file tree with its history and its members. Each change resolves once it is durable, and is one version.
+ * It shows one branch, which is "main" unless it came from `openBranch` or `createBranch`.
+ */
 export class Vault extends FileMethods {
   readonly id: string;
+  readonly branch: string;
 
+  readonly #shared: Shared;
   readonly #context: VaultContext;
   readonly #source: ReadSource;
   readonly #committer: Committer;
   readonly #conflicts: ConflictList;
   readonly #trash: Trash;
   readonly #onDemand: OnDemand;
-  readonly #listeners = new Listeners();
-  readonly #refreshing = new Mutex();
-  #isRefreshQueued = false;
-  #name: string;
+  readonly #labels: VersionLabels;
 
-  private constructor(context: VaultContext) {
+  private constructor(shared: Shared, branch: string) {
+    const { context, committer } = shared.branches.get(branch);
     const { replica, snapshots } = context;
     const source = readSource(context, replica.objects, async () => (await snapshots.current()).view);
-    const committer = new Committer(context);
     super(source, committer);
 
     this.id = replica.id;
+    this.branch = branch;
+    this.#shared = shared;
     this.#context = context;
     this.#source = source;
     this.#committer = committer;
     this.#conflicts = new ConflictList(context);
     this.#trash = new Trash(context);
-    this.#onDemand = new OnDemand(context);
-    internals.set(this, { context, committer });
-    this.#name = tidyLabel(openNames(replica.keys, present(replica.access.share(replica.id)))?.vault, 'Vault');
+    this.#onDemand = shared.branches.onDemand;
+    this.#labels = shared.branches.labels;
+
+    shared.open.set(branch, this);
+    internals.set(this, { context, committer, branches: shared.branches, open: (other) => this.#on(other) });
   }
 
   /** @internal */
   static async open(context: VaultContext): Promise<Vault> {
-    const vault = new Vault(context);
-    context.replica.changes.add(() => vault.#onChange());
-    vault.#onDemand.refresh();
-    await vault.#readName();
-    return vault;
+    const branches = new BranchSet(context);
+    return new Vault({ branches, watch: await VaultWatch.start(branches), open: new Map() }, MAIN_BRANCH);
   }
 
   get name(): string {
-    return this.#name;
+    return this.#shared.watch.name;
   }
 
   /** This device's role. One that knows itself to be removed or suspended can only read. */
@@ -91,14 +117,12 @@ export class Vault extends FileMethods {
   }
 
   async setName(name: string): Promise<void> {
-    const checked = checkLabel(name, 'vault');
-    await this.#committer.commit(({ nodes }) => nodes.set(NAME_SETTING, checked));
-    await this.#readName();
+    await this.#shared.watch.rename(name);
   }
 
   /** Calls the listener after anything changes, here or by sync. Changes that come together may give one call. */
   subscribe(listener: () => void): Unsubscribe {
-    return this.#listeners.add(listener);
+    return this.#shared.watch.changes.add(listener);
   }
 
   /**
@@ -148,7 +172,7 @@ export class Vault extends FileMethods {
   /** Makes files, folders or, with "/", everything as it was in a version. Gives the new version, if anything changed. */
   restore(paths: string | readonly string[], version: string): Promise<string | undefined> {
     return this.#commit(async (editors) => {
-      refuseHeld(this.#context.replica, version);
+      this.#context.snapshots.requireAdopted(version);
       await restore(this.#context, editors, [paths].flat().map(parsePath), version);
     });
   }
@@ -161,7 +185,7 @@ export class Vault extends FileMethods {
   /** Takes back what a version did, but for what was changed again since. Gives the new version, if anything changed. */
   undo(version: string): Promise<string | undefined> {
     return this.#commit((editors) => {
-      refuseHeld(this.#context.replica, version);
+      this.#context.snapshots.requireAdopted(version);
       return undo(this.#context, editors, version);
     });
   }
@@ -173,12 +197,12 @@ export class Vault extends FileMethods {
 
   /** The versions that the vault shows: one, or several after devices have worked apart. */
   heads(): string[] {
-    return this.#context.replica.commits.heads(MAIN_BRANCH).map((head) => head.id);
+    return this.#context.snapshots.heads().map((head) => head.id);
   }
 
   /** Every version, newest first. None comes before one that was built on it, whatever the clocks said. */
   versions({ since = [] }: { since?: string | readonly string[] } = {}): Version[] {
-    return listVersions(this.#context.replica, [since].flat());
+    return listVersions(this.#context.replica, this.#context.snapshots.heads(), [since].flat());
   }
 
   /** The latest version that both were built on, which may be one of the two. Undefined where there is none. */
@@ -193,7 +217,97 @@ export class Vault extends FileMethods {
 
   /** What was done that this version, or these, had not seen, oldest first. With none, all that was ever done. */
   opsSince(versions: string | readonly string[] = []): Promise<Op[]> {
-    return opsSince(this.#context.replica, [versions].flat());
+    return opsSince(this.#context.replica, this.#context.snapshots.heads(), [versions].flat());
+  }
+
+  /** How the files differ from one state to another, which by default is the current one. Sorted by path. */
+  compare(from: Revision, to?: Revision, { signal }: Pick<TaskOptions, 'signal'> = {}): Promise<FileChange[]> {
+    return compare(this.#context, from, to, signal);
+  }
+
+  /** Makes a version that changes nothing, to carry a message. */
+  async checkpoint(message: string): Promise<string> {
+    return present(await this.#committer.commit(({ nodes }) => nodes.note('checkpoint', ''), undefined, { message }))
+      .id;
+  }
+
+  /** Names a version, which by default is the current state, and gives its id. */
+  async tagVersion(name: string, { version, message = '', overwrite }: TagOptions = {}): Promise<string> {
+    const [only, second] = (await this.#committer.latest()).heads;
+    checkRefName(name, 'tag');
+
+    const tagged = version ?? (only && !second ? only.id : await this.checkpoint(''));
+    await this.#labels.put(new Map([[name, { version: tagged, message }]]), { overwrite });
+    return tagged;
+  }
+
+  async untagVersion(name: string): Promise<void> {
+    await this.#labels.removeTag(name);
+  }
+
+  /** Sorted by name. A name that two devices gave to two versions is listed for both. */
+  async versionTags(): Promise<VersionTag[]> {
+    return (await this.#labels.tags()).map(({ git: _, ...tag }) => tag);
+  }
+
+  /** Gives the note's id. */
+  addVersionNote(version: string, message: string): Promise<string> {
+    return this.#labels.addNote(version, message);
+  }
+
+  removeVersionNote(id: string): Promise<void> {
+    return this.#labels.removeNote(id);
+  }
+
+  /** Of one version or of all, the oldest first. */
+  async versionNotes(version?: string): Promise<VersionNote[]> {
+    return (await this.#labels.notes()).filter((note) => note.version === (version ?? note.version));
+  }
+
+  /** "main" first, and then by name. */
+  branches({ withDeleted = false }: { withDeleted?: boolean } = {}): Branch[] {
+    return listBranches(this.#context, withDeleted);
+  }
+
+  /** The same vault on that branch. This one stays on its own. */
+  async openBranch(name: string): Promise<Vault> {
+    return this.#on(requireBranch(this.#context.replica, name));
+  }
+
+  /** It starts from the current state, unless `from` says otherwise. Gives the vault on it. */
+  async createBranch(name: string, { from }: { from?: Revision } = {}): Promise<Vault> {
+    const branch = checkRefName(name, 'branch');
+    const { context, committer } = this.#shared.branches.get(branch);
+
+    await createBranch(context, committer, from ?? (await this.#committer.latest()).heads.map(({ id }) => id));
+    return this.#on(branch);
+  }
+
+  /** Gives its last version, from which it can be made again. */
+  async deleteBranch(name: string): Promise<string> {
+    const { context, committer } = this.#shared.branches.get(requireBranch(this.#context.replica, name));
+    return present(await deleteBranch(context, committer));
+  }
+
+  /** Brings in all that a branch has. Texts whose edits do not overlap are merged, and the rest become conflicts. */
+  async merge(branch: string, { message = '' }: { message?: string } = {}): Promise<Outcome> {
+    const name = requireBranch(this.#context.replica, branch);
+    const { heads } = await this.#shared.branches.get(name).committer.latest();
+    return this.#committer.inTurn(() => merge(this.#context, heads, name, message));
+  }
+
+  /** Unlike `undo`, it also takes a change back where the file has changed since: by merging, or as a conflict. */
+  revert(version: string, { message }: { message?: string } = {}): Promise<Outcome> {
+    return this.#committer.inTurn(async () =>
+      revert(this.#context, this.#context.snapshots.requireAdopted(version), message),
+    );
+  }
+
+  /** Makes the changes of one version here too. */
+  cherryPick(version: string, { message }: { message?: string } = {}): Promise<Outcome> {
+    return this.#committer.inTurn(async () =>
+      cherryPick(this.#context, this.#context.snapshots.requireAdopted(version), message),
+    );
   }
 
   /** Sorted by path. */
@@ -238,11 +352,11 @@ export class Vault extends FileMethods {
 
   /** Keeps a file or folder on this device as it changes and moves, or with false, stops that. */
   keepOffline(path: string, isKept = true): Promise<void> {
-    return this.#onDemand.keep(path, isKept);
+    return this.#onDemand.keep(this.#context.snapshots, path, isKept);
   }
 
   offlinePaths(): Promise<string[]> {
-    return this.#onDemand.keptPaths();
+    return this.#onDemand.keptPaths(this.#context.snapshots);
   }
 
   /** Deletes the data that is not kept for offline use, as far as a connected peer or mirror confirms that it has it. */
@@ -251,7 +365,7 @@ export class Vault extends FileMethods {
   }
 
   verify(options: TaskOptions = {}): Promise<Verdict> {
-    return new Verification(this.#context.replica, options).run();
+    return new Verification(this.#context.replica, this.branch, options).run();
   }
 
   /** From the most senior down, suspended devices too. Removed ones come last, if they are asked for. */
@@ -289,13 +403,24 @@ export class Vault extends FileMethods {
     return listHeld(this.#context.replica);
   }
 
-  /** Merges held versions into the tree, with all that they were built on. Gives the new version. */
+  /** Merges held versions into their branches, with all that they were built on. Gives the new version. */
   async adopt(versions: string | readonly string[]): Promise<string | undefined> {
-    const ids = [versions].flat();
-    const adopting = ({ nodes }: Editors): void => nodes.adopt();
-    return ids.length > 0
-      ? (await this.#committer.commit(adopting, () => withHeld(this.#context, ids)))?.id
-      : undefined;
+    let version: string | undefined;
+    for (const [branch, ids] of heldByBranch(this.#context.replica, [versions].flat())) {
+      const { context, committer } = this.#shared.branches.get(branch);
+      version = (
+        await committer.commit(
+          ({ nodes }) => nodes.adopt(),
+          () => withHeld(context, ids),
+        )
+      )?.id;
+    }
+
+    return version;
+  }
+
+  #on(branch: string): Vault {
+    return this.#shared.open.get(branch) ?? new Vault(this.#shared, branch);
   }
 
   async #commit(action: (editors: Editors) => Promise<void>): Promise<string | undefined> {
@@ -308,26 +433,5 @@ export class Vault extends FileMethods {
     requireFile(item, names);
 
     return pastContents(this.#context, item);
-  }
-
-  #onChange(): void {
-    if (!this.#isRefreshQueued) {
-      this.#isRefreshQueued = true;
-      void this.#refreshing.run(async () => {
-        this.#isRefreshQueued = false;
-        this.#onDemand.refresh();
-        await this.#readName();
-        this.#listeners.emit();
-      });
-    }
-  }
-
-  /** The latest among the heads is what their join holds. A tree that cannot be read is for file reads to report. */
-  async #readName(): Promise<void> {
-    const { replica, snapshots } = this.#context;
-    const trees = replica.commits.heads(MAIN_BRANCH).map((head) => snapshots.treeOf(head));
-    const settings = await Promise.all(trees.map((tree) => tree.setting(NAME_SETTING).catch(() => undefined)));
-
-    this.#name = tidyLabel(settings.filter((each) => each !== undefined).sort(byLatest)[0]?.text, this.#name);
   }
 }

@@ -1,6 +1,6 @@
 import { toByteString } from '../bytes/index.ts';
 import { hasCode } from '../errors/index.ts';
-import { type Commit, MAIN_BRANCH, readOps } from '../history/index.ts';
+import { type Commit, readOps } from '../history/index.ts';
 import { chunksOf, type ObjectSource, ObjectType, type Ref } from '../objects/index.ts';
 import { collect, lookAhead, throwIfCancelled } from '../tasks/index.ts';
 import { changedNodes, formatPath, type Item, noteOf } from '../tree/index.ts';
@@ -37,7 +37,7 @@ export class Verification {
   readonly #done = { packBytes: 0, objects: 0 };
   #packBytes = 0;
 
-  constructor(replica: Replica, options: TaskOptions) {
+  constructor(replica: Replica, branch: string, options: TaskOptions) {
     this.#replica = replica;
     this.#options = options;
     this.#source = {
@@ -46,7 +46,7 @@ export class Verification {
         return replica.objects.local.read(ref, type);
       },
     };
-    this.#snapshots = new Snapshots(replica, this.#source);
+    this.#snapshots = new Snapshots(replica, this.#source, branch);
   }
 
   async run(): Promise<Verdict> {
@@ -85,7 +85,7 @@ export class Verification {
   }
 
   async #unreadablePaths(): Promise<string[]> {
-    const snapshot = await this.#snapshots.of(this.#replica.commits.heads(MAIN_BRANCH)).catch(undefinedIfUnreadable);
+    const snapshot = await this.#snapshots.of(this.#snapshots.heads()).catch(undefinedIfUnreadable);
     if (!snapshot) {
       return ['/'];
     }

@@ -1,7 +1,7 @@
 /** The vault's history as a whole: its versions, and the ops that they logged. */
 
 import { compareStrings, fromByteString, toHex } from '../bytes/index.ts';
-import { type Commit, divergence, MAIN_BRANCH, readOps } from '../history/index.ts';
+import { type Commit, divergence, extrasOf, isHiddenBranch, readOps } from '../history/index.ts';
 import { collect, lookAhead } from '../tasks/index.ts';
 import type { Replica } from './replica.ts';
 import { bodyOf } from './snapshots.ts';
@@ -20,6 +20,12 @@ export interface Version {
   readonly isMine: boolean;
   readonly message: string;
   readonly parents: readonly string[];
+  /** The one that it was made on. Empty for an imported version that only a tag leads to. */
+  readonly branch: string;
+  /** Those of its parents that it merged in. Its changes are measured from the others. */
+  readonly merged: readonly string[];
+  /** Who wrote a version that came from Git. */
+  readonly author?: { readonly name: string; readonly email: string };
 }
 
 export interface Op {
@@ -29,7 +35,7 @@ export interface Op {
   readonly path: string;
   /** For a move, the old path. */
   readonly from?: string;
-  /** The name of the tag or the field. */
+  /** The name of the tag, the field or the branch. */
   readonly label?: string;
   readonly kind: 'file' | 'folder';
   /** The same for a file or folder through all its renames. */
@@ -39,8 +45,9 @@ export interface Op {
   readonly device: string;
 }
 
-function describeVersion(replica: Replica, commit: Commit): Version {
-  const { time, message } = bodyOf(commit);
+export function describeVersion(replica: Replica, commit: Commit): Version {
+  const { time, message, branch } = bodyOf(commit);
+  const { merges = [], author } = extrasOf(commit);
   const { share, parents } = commit.manifest;
   return {
     version: commit.id,
@@ -50,20 +57,24 @@ function describeVersion(replica: Replica, commit: Commit): Version {
     isMine: replica.isMine(commit),
     message,
     parents: [...parents],
+    branch: isHiddenBranch(branch) ? '' : branch,
+    merged: parents.filter((id) => merges.includes(id)),
+    ...(author && { author: { ...author } }),
   };
 }
 
 /** Which version did something, when, and on which device. */
-export type Authorship = Omit<Version, 'message' | 'parents'>;
+export type Authorship = Pick<Version, 'version' | 'time' | 'device' | 'deviceId' | 'isMine' | 'branch'>;
 
 export function authorshipOf(replica: Replica, commit: Commit): Authorship {
-  const { version, time, device, deviceId, isMine } = describeVersion(replica, commit);
-  return { version, time, device, deviceId, isMine };
+  const { version, time, device, deviceId, isMine, branch } = describeVersion(replica, commit);
+  return { version, time, device, deviceId, isMine, branch };
 }
 
-export function listVersions(replica: Replica, seen: readonly string[]): Version[] {
+export function listVersions(replica: Replica, heads: readonly Commit[], seen: readonly string[]): Version[] {
   return commitsBeyond(
     replica,
+    heads,
     seen.map((id) => accepted(replica, id)),
   ).map((commit) => describeVersion(replica, commit));
 }
@@ -75,12 +86,12 @@ export function listHeld(replica: Replica): Version[] {
     .map((commit) => describeVersion(replica, commit));
 }
 
-/** The commits that the vault shows and that these had not seen, newest first. Clocks order only what nothing else does. */
-export function commitsBeyond(replica: Replica, seen: readonly Commit[]): Commit[] {
+/** The commits that lead to `heads` and not to `seen`, newest first. Clocks order only what nothing else does. */
+export function commitsBeyond(replica: Replica, heads: readonly Commit[], seen: readonly Commit[]): Commit[] {
   replica.requireComplete();
 
   const latest = new Map<Commit, number>();
-  for (const commit of divergence(replica.commits.heads(MAIN_BRANCH), seen).onlyLeft.reverse()) {
+  for (const commit of divergence(heads, seen).onlyLeft.reverse()) {
     latest.set(
       commit,
       commit.parents.reduce((time, parent) => Math.max(time, latest.get(parent) ?? time), bodyOf(commit).time),
@@ -114,9 +125,10 @@ export async function opsOf(replica: Replica, id: string): Promise<Op[]> {
   }));
 }
 
-export async function opsSince(replica: Replica, seen: readonly string[]): Promise<Op[]> {
+export async function opsSince(replica: Replica, heads: readonly Commit[], seen: readonly string[]): Promise<Op[]> {
   const commits = commitsBeyond(
     replica,
+    heads,
     seen.map((id) => accepted(replica, id)),
   ).reverse();
   return (await collect(lookAhead(commits, LOGS_AHEAD, (commit) => opsOf(replica, commit.id)))).flat();

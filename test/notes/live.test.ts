@@ -67,7 +67,7 @@ test("a reader's edit is dropped, and so is one that another key signed", async 
   function editOf(words) {
     const document = new Y.Doc();
     document.getText('text').insert(0, words);
-    return { node, origin, kind: 'edit', edit: Y.encodeStateAsUpdate(document) };
+    return { branch: 'main', node, origin, kind: 'edit', edit: Y.encodeStateAsUpdate(document) };
   }
 
   const dishonest = new LiveEdits(internalsOf(reader.vault).context, () => false);

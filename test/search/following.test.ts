@@ -101,6 +101,8 @@ test('an index that follows diffs finds what a walk of the vault does, through t
       }
 
       await meet(pair.laptop, pair.phone);
+      // Conflicts are too rare to leave to chance.
+      await Promise.all([pair.laptop.vault.writeFile('/q/p', 'red'), pair.phone.vault.writeFile('/q/p', 'blue')]);
       for (const step of all) {
         await play(step);
       }
@@ -114,7 +116,7 @@ test('an index that follows diffs finds what a walk of the vault does, through t
 test('moving a folder changes one row, and reads few nodes of the tree', async () => {
   const { vault, replica } = await newVault();
   await vault.addFiles(Array.from({ length: 3000 }, (_, index) => ({ path: `/big/${index}`, content: new Blob([]) })));
-  const rows = () => SearchIndex.of(vault).read((table) => table.ordered);
+  const rows = () => SearchIndex.of(vault).read('main', (table) => table.ordered);
   const before = new Set(await rows());
 
   await vault.rename('/big', '/moved');
@@ -199,7 +201,7 @@ test('the room is told by folder and type, with the largest files and the duplic
     '/e1': '',
     '/e2': '',
   });
-  const roomAt = (path) => SearchIndex.of(vault).read((table) => roomIn(table, path));
+  const roomAt = (path) => SearchIndex.of(vault).read('main', (table) => roomIn(table, path));
 
   expect(await roomAt('/')).toMatchObject({
     total: {

@@ -264,7 +264,7 @@ describe('the index of words', () => {
     await eventually(async () => expect(await phone.vault.exists('/far.txt')).toBe(true));
 
     const index = SearchIndex.of(phone.vault);
-    index.keepCurrent();
+    index.keepCurrent('main');
     await eventually(() => expect(index.coverage).toEqual({ waiting: 0, absent: 1, beyondLimit: 0 }));
     expect([await namesOf(phone.vault, 'words'), await phone.vault.isHere('/far.txt')]).toEqual([[], false]);
 

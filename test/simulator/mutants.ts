@@ -75,6 +75,24 @@ export const MUTANTS = [
     name: 'Parents: a commit names heads that arrived meanwhile',
     file: 'src/vault/change.ts',
     from: 'parents: this.#parents,',
-    to: 'parents: this.#context.replica.commits.heads(MAIN_BRANCH),',
+    to: 'parents: snapshots.heads(),',
+  },
+  {
+    name: 'Branches: a merge keeps only one side of edits that overlap',
+    file: 'src/vault/text-merging.ts',
+    from: 'if (edited.size <= 1) {',
+    to: 'if (edited.size <= 2) {',
+  },
+  {
+    name: 'Branches: a deletion also ends what it had not seen',
+    file: 'src/history/commit-graph.ts',
+    from: 'all.filter((head) => !isEnding(head))',
+    to: 'all.filter(() => !all.some(isEnding))',
+  },
+  {
+    name: 'Revert and cherry-pick: what was changed since is overwritten',
+    file: 'src/vault/combining.ts',
+    from: 'merged ? others : now.contents',
+    to: 'others',
   },
 ];

@@ -35,7 +35,7 @@ export class Oracle {
    * `heads` are those that the device showed when the change began. `wrote` and `discarded` are texts: those that the
    * person put in, and those that the person could see and chose to replace or delete.
    */
-  async record(peer, version, { heads, wrote, discarded }) {
+  async record(peer, version, { heads, wrote, discarded, branch, ends }) {
     const commit = peer.replica.commits.require(version);
     demand(
       commit.manifest.parents.join() === heads.join(),
@@ -59,14 +59,25 @@ export class Oracle {
 
     const seen = new Set(heads.flatMap((head) => [head, ...this.#commits.get(head).seen]));
     const dropped = before.filter((value) => !afterNames.has(nameOf(value)));
-    this.#commits.set(version, { version, stamp, seen, nodes: after.nodes, added, dropped, wrote, discarded });
+    this.#commits.set(version, {
+      version,
+      stamp,
+      seen,
+      nodes: after.nodes,
+      added,
+      dropped,
+      wrote,
+      discarded,
+      branch,
+      ends,
+    });
   }
 
   /** What a device shows must be a sound tree, and just what the rules give for its heads. */
   async checkJoin(peer) {
     const heads = peer.vault.heads();
     if (heads.length > 1) {
-      const shown = await dump((await peer.snapshots.current()).view.tree);
+      const shown = await dump((await peer.snapshots.on(peer.vault.branch).current()).view.tree);
       demand(!flawIn(shown), 'shape', () => flawIn(shown));
       demand(
         lines(shown.nodes).join() === lines(this.#joined(heads)).join(),
@@ -76,8 +87,44 @@ export class Oracle {
     }
   }
 
-  /** Once all devices have met. `listings` are what each shows. */
-  checkOutcome(peers, listings) {
+  writesOf(text) {
+    return [...this.#commits.values()].filter(({ wrote }) => wrote.includes(text)).length;
+  }
+
+  /** Once all devices have met. */
+  checkCommits(peers) {
+    const ids = [...this.#commits.keys()].sort().join();
+    const idsOf = ({ replica }) =>
+      [...replica.commits.all()]
+        .map(({ id }) => id)
+        .sort()
+        .join();
+    demand(
+      peers.every((peer) => idsOf(peer) === ids),
+      'commits',
+      'a device lacks a commit, or made one by receiving',
+    );
+  }
+
+  /** Each branch that is not deleted, with the commits on it that none on it has seen. */
+  branches() {
+    const commits = [...this.#commits.values()];
+    const heads = commits.filter(
+      ({ branch, version, ends }) =>
+        !ends && !commits.some((other) => other.branch === branch && other.seen.has(version)),
+    );
+    const names = [...new Set(['main', ...heads.map(({ branch }) => branch)])].sort();
+    return names.map((name) => ({
+      name,
+      heads: heads
+        .filter(({ branch }) => branch === name)
+        .map(({ version }) => version)
+        .sort(),
+    }));
+  }
+
+  /** `listings` are what each device shows for these heads. */
+  checkOutcome(heads, listings) {
     const [listing] = listings;
     demand(
       listings.every((each) => JSON.stringify(each) === JSON.stringify(listing)),
@@ -85,26 +132,14 @@ export class Oracle {
       () => JSON.stringify(listings),
     );
 
-    const ids = [...this.#commits.keys()].sort().join();
-    for (const { vault } of peers) {
-      demand(
-        vault
-          .versions()
-          .map((each) => each.version)
-          .sort()
-          .join() === ids,
-        'commits',
-        'a device lacks a commit, or made one by receiving',
-      );
-    }
-
-    this.#checkNothingLost(Object.values(listing));
-    this.#checkNothingReturned(this.#joined(peers[0].vault.heads()));
+    const past = [...new Set(heads.flatMap((head) => [head, ...this.#commits.get(head).seen]))].map((id) =>
+      this.#commits.get(id),
+    );
+    this.#checkNothingLost(past, Object.values(listing));
+    this.#checkNothingReturned(past, this.#joined(heads));
   }
 
-  #checkNothingLost(shown) {
-    const commits = [...this.#commits.values()];
-
+  #checkNothingLost(commits, shown) {
     for (const { version, wrote } of commits) {
       for (const text of wrote) {
         const wasDiscarded = commits.some((other) => other.seen.has(version) && other.discarded.includes(text));
@@ -118,8 +153,7 @@ export class Oracle {
   }
 
   /** A value that someone dropped may be back only if a concurrent change needed it: to its own node, or to one below it. */
-  #checkNothingReturned(nodes) {
-    const commits = [...this.#commits.values()];
+  #checkNothingReturned(commits, nodes) {
     const parents = new Map();
     for (const value of commits.flatMap((commit) => commit.added).filter(({ register }) => register === 'place')) {
       parents.set(value.node, [...(parents.get(value.node) ?? []), placeIn(value).parent]);

@@ -4,8 +4,8 @@ import { sum, text } from '../support/devices.ts';
 import { demand } from './oracle.ts';
 import { applyEdit, comparable, isWithin } from './plain-files.ts';
 
-const choose = (list, pick) => list[pick % list.length];
-const textsIn = (listing) => Object.values(listing).filter((value) => value !== null);
+export const choose = (list, pick) => list[pick % list.length];
+export const textsIn = (listing) => Object.values(listing).filter((value) => value !== null);
 
 /** The texts that `listing` has more often than `other` does. */
 function surplus(listing, other) {
@@ -52,7 +52,7 @@ export class Person {
   }
 
   async edit({ edit }) {
-    await this.#change(async (notes) => {
+    await this.change(async (notes) => {
       const isAlone = edit.type !== 'write' || edit.isLong;
       // Single calls and batches take different routes to a commit.
       return isAlone
@@ -66,7 +66,7 @@ export class Person {
   }
 
   async addAll(files) {
-    await this.#change(async (notes) => {
+    await this.change(async (notes) => {
       const before = await this.look();
       const version = await this.#asOneCall(() =>
         this.vault.addFiles(Object.entries(files).map(([path, value]) => ({ path, content: new Blob([value]) }))),
@@ -105,7 +105,7 @@ export class Person {
       return;
     }
 
-    await this.#change(async (notes) => {
+    await this.change(async (notes) => {
       const merged = this.world.uniqueText();
       const chosen =
         { side: { keep: choose(sides, item) }, content: () => ({ content: merged }) }[resolver] ?? resolver;
@@ -150,7 +150,7 @@ export class Person {
       return;
     }
 
-    await this.#goBack(
+    await this.goBack(
       `restores ${entry.path} from the trash`,
       () => this.vault.restoreFromTrash(entry.id),
       async (before, after) => {
@@ -182,7 +182,7 @@ export class Person {
     const isLast = parents.length === 1 && this.vault.heads().join() === version;
     const expected = isLast ? await this.look(this.vault, { at: parents[0] }) : undefined;
 
-    await this.#goBack(
+    await this.goBack(
       `undoes ${JSON.stringify(ops.map(({ op, path }) => `${op} ${path}`))}`,
       () => this.vault.undo(version),
       (before, after, notes) => {
@@ -228,7 +228,7 @@ export class Person {
       (each) => isWithin(path, each) && (now[each] === null) !== (!isWithin(each, path) || then[path] === null),
     );
     if (!clashes) {
-      await this.#goBack(
+      await this.goBack(
         `restores ${path} from ${JSON.stringify(then)}`,
         () => this.vault.restore(path, version),
         (before, after) => {
@@ -242,7 +242,7 @@ export class Person {
   /** The batch sees the vault as it is now, and does its edits when it is finished, after whatever syncs meanwhile. */
   async beginBatch({ edits }) {
     await this.finish();
-    const notes = this.#notes();
+    const notes = this.notes();
     let begun;
     let proceed;
     const hasBegun = new Promise((resolve) => {
@@ -280,7 +280,7 @@ export class Person {
     }
 
     const content = this.world.uniqueText();
-    const notes = { ...this.#notes(), wrote: [content], discarded: [listing[path]] };
+    const notes = { ...this.notes(), wrote: [content], discarded: [listing[path]] };
     const handle = await this.vault.open(path);
     await handle.truncate(0);
     await handle.write(0, content);
@@ -298,15 +298,15 @@ export class Person {
         this.world.count('batches and handles overtaken');
       }
 
-      await this.#change(unfinished.finish, unfinished.notes);
+      await this.change(unfinished.finish, unfinished.notes);
     }
   }
 
-  #notes() {
-    return { heads: this.vault.heads(), wrote: [], discarded: [] };
+  notes() {
+    return { heads: this.vault.heads(), branch: this.vault.branch, wrote: [], discarded: [] };
   }
 
-  async #change(make, notes = this.#notes()) {
+  async change(make, notes = this.notes()) {
     const version = await make(notes);
     if (version !== undefined) {
       this.world.count('commits');
@@ -321,8 +321,8 @@ export class Person {
     return this.vault.heads().find((head) => !before.includes(head));
   }
 
-  #goBack(story, call, check) {
-    return this.#change(async (notes) => {
+  goBack(story, call, check) {
+    return this.change(async (notes) => {
       const before = await this.look();
       this.world.tell(this.peer, story);
       const version = await call();

@@ -18,6 +18,9 @@ it('300 random histories end the same on every device, with nothing lost', { tim
   // A generator that stopped reaching these would prove nothing.
   const wanted = [
     'joins',
+    'branches merged',
+    'branches deleted',
+    'reverts and cherry-picks',
     'cut syncs',
     'conflicts resolved',
     'restores and undos',

@@ -6,6 +6,7 @@ import { Snapshots } from '../../src/vault/snapshots.ts';
 import { addMember, contents, meet, newVault, withVault } from '../support/devices.ts';
 import { exposedStorage } from '../support/storage.ts';
 import { cutAt, tappedPipe } from '../support/wire.ts';
+import { Brancher } from './brancher.ts';
 import { seedRandomness } from './entropy.ts';
 import { demand, Oracle } from './oracle.ts';
 import { Person } from './person.ts';
@@ -116,6 +117,12 @@ class World {
         return this.peers.length < MOST_DEVICES && this.#clone(peer);
       case 'rollBack':
         return this.#rollBack(peer);
+      case 'branch':
+      case 'mergeBranch':
+      case 'deleteBranch':
+      case 'revert':
+      case 'cherryPick':
+        return new Brancher(this, peer)[step.type](step);
       case 'resolve':
         return new Person(this, await this.#withConflict(peer)).resolve(step);
       default:
@@ -136,7 +143,20 @@ class World {
       await this.#sync(this.peers[index], this.peers[index - 1]);
     }
 
-    this.oracle.checkOutcome(this.peers, await Promise.all(this.peers.map((peer) => contents(peer.vault))));
+    this.oracle.checkCommits(this.peers);
+    const branches = this.oracle.branches();
+    for (const { vault } of this.peers) {
+      const shown = vault.branches().map(({ name, heads }) => ({ name, heads }));
+      demand(JSON.stringify(shown) === JSON.stringify(branches), 'branches', () => JSON.stringify([shown, branches]));
+    }
+
+    for (const { name, heads } of branches) {
+      this.oracle.checkOutcome(
+        heads,
+        await Promise.all(this.peers.map(async ({ vault }) => contents(await vault.openBranch(name)))),
+      );
+    }
+
     await new Person(this, this.peers[0]).conflicts();
     this.#checkForks();
     this.count('histories');
@@ -218,7 +238,7 @@ class World {
     }
 
     demand(
-      error || first.vault.heads().join() === second.vault.heads().join(),
+      error || first.replica.commits.allHeadIds().join() === second.replica.commits.allHeadIds().join(),
       'agreement',
       'two devices have different heads after a sync',
     );

@@ -1,6 +1,7 @@
 import { LIMITS } from '../../limits/index.ts';
 import { chooseFrom, decodeText, type Excerpt, excerptsOf, type MergePart } from '../../text/index.ts';
 import type { Conflict, ConflictSide, Device, Resolution, Vault } from '../../vault/index.ts';
+import { shownVault } from './shown-branch.ts';
 
 /** Lines kept at each end of a long stretch that merged by itself. */
 const CONTEXT_LINES = 40;
@@ -56,6 +57,6 @@ export class ConflictService {
   }
 
   #vault(id: string): Promise<Vault> {
-    return this.#device().openVault(id);
+    return shownVault(this.#device(), id);
   }
 }

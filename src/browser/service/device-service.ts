@@ -1,9 +1,7 @@
 import { type ProxyMarked, proxy } from 'comlink';
 import type { Role } from '../../access/index.ts';
 import { HoldfastError } from '../../errors/index.ts';
-import { Notebook } from '../../notes/index.ts';
 import type { Pipeline } from '../../objects/index.ts';
-import { SearchIndex } from '../../search/index.ts';
 import type { Storage } from '../../storage/index.ts';
 import { forgetMeeting, meetingsOf, Syncer } from '../../sync/index.ts';
 import { allEnded, Mutex } from '../../tasks/index.ts';
@@ -22,14 +20,16 @@ import { NoteService } from './note-service.ts';
 import { SearchService } from './search-service.ts';
 import { keepUnlocked, SecurityService } from './security-service.ts';
 import { readSettings } from './settings.ts';
+import { shownVault } from './shown-branch.ts';
 import { TaskList } from './task-list.ts';
 import { type Thumbnailer, ThumbnailService } from './thumbnail-service.ts';
+import { NewsCounter, NO_NEWS, type VaultNews } from './vault-news.ts';
 import { ViewerService } from './viewer-service.ts';
 
 /** A sync reports many changes a second, and the page needs few of them. */
 const NOTICE_MILLISECONDS = 60;
 
-export interface VaultSummary {
+export interface VaultSummary extends VaultNews {
   readonly id: string;
   /** `awaited` is a vault that a link has told of, and that no member has sent yet. */
   readonly state: 'open' | 'mirrored' | 'awaited' | 'damaged';
@@ -40,12 +40,6 @@ export interface VaultSummary {
   readonly founder: string | undefined;
   /** Whether its recovery words are those of a kit that this device uses. */
   readonly isCovered: boolean;
-  /** Something that was typed into a note is in no version yet. */
-  readonly hasUnsavedTyping: boolean;
-  /** Changes whenever what the vault shows may have. */
-  readonly revision: number;
-  /** Changes whenever the index of its words does. */
-  readonly wordsRead: number;
 }
 
 export class DeviceService {
@@ -72,10 +66,8 @@ export class DeviceService {
 
   readonly #storage: Storage;
   readonly #pipeline: Pipeline;
-  readonly #revisions = new WeakMap<
-    Replica,
-    { count: number; wordsRead: number; notebook: Notebook | undefined; isOpen: boolean }
-  >();
+  /** Undefined for a vault that is not open. */
+  readonly #counters = new WeakMap<Replica, NewsCounter | undefined>();
   /** Opening the storage twice would take it from this very worker. */
   readonly #opening = new Mutex();
   readonly #onSeed: (seed: Uint8Array | null) => void;
@@ -171,7 +163,7 @@ export class DeviceService {
             .catch(() => [])
         : [];
       const saving = replicas.map(async (replica) => {
-        await this.#revisions.get(replica)?.notebook?.saveAll();
+        await this.#counters.get(replica)?.saveNotes();
         await replica.idle();
       });
 
@@ -212,9 +204,7 @@ export class DeviceService {
           role,
           founder: name === undefined ? undefined : replica?.deviceName(id),
           isCovered: replica !== undefined && core.lock.hasKit(replica.access.recoveryId),
-          revision: replica ? await this.#revisionOf(replica, name !== undefined) : 0,
-          wordsRead: (replica && this.#revisions.get(replica)?.wordsRead) ?? 0,
-          hasUnsavedTyping: (replica && this.#revisions.get(replica)?.notebook?.hasUnsaved) ?? false,
+          ...(replica ? await this.#newsOf(replica, name !== undefined) : NO_NEWS),
         };
       },
     );
@@ -258,36 +248,20 @@ export class DeviceService {
     });
   }
 
-  async #revisionOf(replica: Replica, isOpen: boolean): Promise<number> {
-    const known = this.#revisions.get(replica);
-    // From the clock, so that it differs from what the tab that held the storage before had reached.
-    const revision = known ?? { count: Date.now(), wordsRead: 0, notebook: undefined, isOpen: false };
-    this.#revisions.set(replica, revision);
-
-    const onChange = (): void => {
-      revision.count++;
-      this.#notify();
-    };
-
-    if (!known) {
+  async #newsOf(replica: Replica, isOpen: boolean): Promise<VaultNews> {
+    if (!this.#counters.has(replica)) {
+      this.#counters.set(replica, undefined);
       Syncer.of(coreOf(this.#unlocked), replica).changes.add(() => this.#notify());
     }
 
-    // An open vault tells of a change once it has read its name again.
-    if (isOpen && !revision.isOpen) {
-      revision.isOpen = true;
-      revision.count++;
-      const vault = await this.#unlocked.openVault(replica.id);
-      vault.subscribe(onChange);
-      revision.notebook = Notebook.of(vault);
-      revision.notebook.changes.add(() => this.#notify());
-      SearchIndex.of(vault).changes.add(() => {
-        revision.wordsRead++;
-        this.#notify();
-      });
+    if (!isOpen) {
+      return NO_NEWS;
     }
 
-    return revision.count;
+    const [main, shown] = [await this.#unlocked.openVault(replica.id), await shownVault(this.#unlocked, replica.id)];
+    const counter = this.#counters.get(replica) ?? new NewsCounter(main, () => this.#notify());
+    this.#counters.set(replica, counter);
+    return counter.read(shown);
   }
 
   async #unlockedBy(device: Device): Promise<string> {

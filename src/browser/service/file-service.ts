@@ -13,7 +13,7 @@ import {
 } from '../../vault/index.ts';
 import { type DownloadRequest, openDownload, sendDownload } from './download-source.ts';
 import { type Listed, listFolder } from './listing.ts';
-import { withNotesSaved } from './saved-notes.ts';
+import { shownVault, withNotesSaved } from './shown-branch.ts';
 import { progressPace, type TaskList } from './task-list.ts';
 
 export interface CheckResult {
@@ -161,6 +161,6 @@ export class FileService {
   }
 
   #vault(id: string): Promise<Vault> {
-    return this.#device().openVault(id);
+    return shownVault(this.#device(), id);
   }
 }

@@ -1,6 +1,6 @@
 import { type FeedItem, type NoticeKind, type Notices, NoticeWatch, readItems } from '../../activity/index.ts';
 import { coreOf, type Device, type FileVersion, type TrashEntry, type Vault } from '../../vault/index.ts';
-import { withNotesSaved } from './saved-notes.ts';
+import { shownVault, withNotesSaved } from './shown-branch.ts';
 
 /** The past of a vault, and the ways back to it. What changes something gives the version that `undo` takes. */
 export class HistoryService {
@@ -62,7 +62,10 @@ export class HistoryService {
   }
 
   async #watch(vaultId: string): Promise<NoticeWatch> {
-    const [vault, replica] = await Promise.all([this.#vault(vaultId), coreOf(this.#device()).requireReplica(vaultId)]);
+    const [vault, replica] = await Promise.all([
+      this.#device().openVault(vaultId),
+      coreOf(this.#device()).requireReplica(vaultId),
+    ]);
     const watch = this.#watches.get(vault) ?? new NoticeWatch(replica, vault);
 
     this.#watches.set(vault, watch);
@@ -70,6 +73,6 @@ export class HistoryService {
   }
 
   #vault(id: string): Promise<Vault> {
-    return this.#device().openVault(id);
+    return shownVault(this.#device(), id);
   }
 }

@@ -5,7 +5,7 @@ import { MiB } from '../../limits/index.ts';
 import { type Added, addPlaced, type ClashChoice } from '../../placing/index.ts';
 import { Mutex } from '../../tasks/index.ts';
 import { type AddProgress, type Device, internalsOf, type NewEntry, type Vault } from '../../vault/index.ts';
-import { withNotesSaved } from './saved-notes.ts';
+import { shownVault, withNotesSaved } from './shown-branch.ts';
 import { progressPace, type TaskList } from './task-list.ts';
 
 const NOTE = 'imports';
@@ -88,12 +88,12 @@ export class ImportService {
   }
 
   async interrupted(vaultId: string): Promise<UnfinishedImport[]> {
-    const all = await this.#read(await this.#device().openVault(vaultId));
+    const all = await this.#read(await shownVault(this.#device(), vaultId));
     return all.filter(({ task, isKnown }) => !isKnown && !this.#tasks.has(task));
   }
 
   async acknowledge(vaultId: string, task: string): Promise<void> {
-    await this.#change(await this.#device().openVault(vaultId), (all) =>
+    await this.#change(await shownVault(this.#device(), vaultId), (all) =>
       all.map((each) => (each.task === task ? { ...each, isKnown: true } : each)),
     );
   }

@@ -12,7 +12,7 @@ import { isHostedAt, sendAccess, serverMirror } from '../../mirrors/index.ts';
 import { serveLink } from '../../sync/index.ts';
 import { coreOf, type Device, type Vault } from '../../vault/index.ts';
 import { portStream } from '../port-stream.ts';
-import { withNotesSaved } from './saved-notes.ts';
+import { shownVault, withNotesSaved } from './shown-branch.ts';
 
 /** A member's side of links. */
 export class LinkService {
@@ -53,6 +53,6 @@ export class LinkService {
   }
 
   #vault(id: string): Promise<Vault> {
-    return this.#device().openVault(id);
+    return shownVault(this.#device(), id);
   }
 }

@@ -24,7 +24,7 @@ import { loadObject } from '../kept-objects.ts';
 import { sendDownload } from './download-source.ts';
 import { type MirrorInfo, type MirrorPlace, MirrorSet, mirrorAt } from './mirror-set.ts';
 import type { Bell } from './network-service.ts';
-import { withNotesSaved } from './saved-notes.ts';
+import { shownVault, withNotesSaved } from './shown-branch.ts';
 
 /** A vault's mirrors, its file, and how much of it this device keeps. */
 export class MirrorService {
@@ -163,12 +163,12 @@ export class MirrorService {
 
   async keepOffline(vaultId: string, paths: readonly string[], isKept: boolean): Promise<void> {
     for (const path of paths) {
-      await (await this.#vault(vaultId)).keepOffline(path, isKept);
+      await (await shownVault(this.#device(), vaultId)).keepOffline(path, isKept);
     }
   }
 
   async offlinePaths(vaultId: string): Promise<string[]> {
-    return (await this.#vault(vaultId)).offlinePaths();
+    return (await shownVault(this.#device(), vaultId)).offlinePaths();
   }
 
   async freeSpace(vaultId: string): Promise<FreedSpace> {

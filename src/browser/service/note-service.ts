@@ -1,7 +1,8 @@
 import { messageOf } from '../../errors/index.ts';
 import { Notebook, type NoteTicket, type OpenNote } from '../../notes/index.ts';
-import type { Device } from '../../vault/index.ts';
+import { type Device, internalsOf } from '../../vault/index.ts';
 import type { FromEditor, ToEditor } from '../note-port.ts';
+import { shownVault } from './shown-branch.ts';
 
 /** Connects editors, in any tab, to their notes. */
 export class NoteService {
@@ -12,12 +13,12 @@ export class NoteService {
   }
 
   async open(vaultId: string, path: string, port: MessagePort): Promise<void> {
-    const notebook = Notebook.of(await this.#device().openVault(vaultId));
+    const notebook = Notebook.of(await shownVault(this.#device(), vaultId));
     attach(notebook, await notebook.open(path), crypto.randomUUID(), port);
   }
 
   async resume(vaultId: string, ticket: NoteTicket, state: Uint8Array, port: MessagePort): Promise<void> {
-    const notebook = Notebook.of(await this.#device().openVault(vaultId));
+    const notebook = Notebook.of(internalsOf(await this.#device().openVault(vaultId)).open(ticket.branch));
     const editor = crypto.randomUUID();
     attach(notebook, await notebook.resume(ticket, state, editor), editor, port);
   }

@@ -16,6 +16,7 @@ import {
 import { Mutex } from '../../tasks/index.ts';
 import { coreOf, type Device, describeFacts, type Snippet } from '../../vault/index.ts';
 import { type Listed, naturally } from './listing.ts';
+import { shownVault } from './shown-branch.ts';
 import type { TaskList } from './task-list.ts';
 
 const NOTE = 'searches';
@@ -59,17 +60,18 @@ export class SearchService {
 
   /** For the vault that is shown: the others need take no memory. */
   async prepare(vaultId: string): Promise<void> {
-    (await this.#index(vaultId)).keepCurrent();
+    const { index, branch } = await this.#index(vaultId);
+    index.keepCurrent(branch);
   }
 
   find({ task, vaultId, text, limit, order }: SearchRequest): Promise<Found | { mistake: Mistake }> {
     return this.#tasks.run(task, 'read', async (signal) => {
-      const index = await this.#index(vaultId);
+      const { index, branch } = await this.#index(vaultId);
       const compare = order && ((left: Row, right: Row): number => order.sign * ORDERS[order.key](left, right));
 
       try {
         const query = parseQuery(text);
-        const hits = await index.find(query, limit + 1, { signal, order: compare });
+        const hits = await index.find(branch, query, limit + 1, { signal, order: compare });
         const entries = hits.slice(0, limit).map(({ row, path, isByText }) => ({
           ...entryAt(row, path),
           facts: row.facts.length > 0 ? describeFacts(row.facts) : undefined,
@@ -88,17 +90,19 @@ export class SearchService {
   }
 
   async snippet(vaultId: string, text: string, fingerprint: string): Promise<Snippet | undefined> {
-    const index = await this.#index(vaultId);
-    const row = await index.read((table) => table.byContent.first(fingerprint));
+    const { index, branch } = await this.#index(vaultId);
+    const row = await index.read(branch, (table) => table.byContent.first(fingerprint));
     return row && index.snippet(parseQuery(text), row);
   }
 
   async names(vaultId: string): Promise<Name[]> {
-    return (await this.#index(vaultId)).read((table) => table.vocabulary.all());
+    const { index, branch } = await this.#index(vaultId);
+    return index.read(branch, (table) => table.vocabulary.all());
   }
 
   async room(vaultId: string, folder: string): Promise<Room> {
-    return (await this.#index(vaultId)).read((table) => roomIn(table, folder));
+    const { index, branch } = await this.#index(vaultId);
+    return index.read(branch, (table) => roomIn(table, folder));
   }
 
   /** They are this device's own, so that a reader can have some, and no other member sees them. */
@@ -127,7 +131,8 @@ export class SearchService {
     });
   }
 
-  async #index(vaultId: string): Promise<SearchIndex> {
-    return SearchIndex.of(await this.#device().openVault(vaultId));
+  async #index(vaultId: string): Promise<{ index: SearchIndex; branch: string }> {
+    const vault = await shownVault(this.#device(), vaultId);
+    return { index: SearchIndex.of(vault), branch: vault.branch };
   }
 }

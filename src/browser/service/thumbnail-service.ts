@@ -3,6 +3,7 @@ import { LIMITS } from '../../limits/index.ts';
 import { ObjectType, readWholeBlob } from '../../objects/index.ts';
 import { parsePath, requireFile } from '../../tree/index.ts';
 import { type Device, internalsOf, type Vault } from '../../vault/index.ts';
+import { shownVault } from './shown-branch.ts';
 import { ThumbnailCache } from './thumbnail-cache.ts';
 
 /** Gives no bytes for what the browser cannot draw. */
@@ -20,13 +21,13 @@ export class ThumbnailService {
 
   /** Undefined where there is none. It never fetches a file that is not on this device. */
   async get(vaultId: string, path: string, at?: string): Promise<Uint8Array | undefined> {
-    const vault = await this.#device().openVault(vaultId);
+    const vault = await shownVault(this.#device(), vaultId);
     const { snapshots, replica } = internalsOf(vault).context;
     const names = parsePath(path);
     const { view } = await (at === undefined ? snapshots.current() : snapshots.at(at));
     const { ref, fingerprint } = requireFile(await view.require(names), names).content;
 
-    const [cache, key] = [this.#cacheOf(vault), toHex(fingerprint)];
+    const [cache, key] = [await this.#cacheOf(vaultId), toHex(fingerprint)];
     let picture = await cache.get(key);
 
     if (!picture && ref.length <= LIMITS.thumbnailSourceBytes && (await replica.objects.hasBlob(ref))) {
@@ -38,10 +39,12 @@ export class ThumbnailService {
   }
 
   async size(vaultId: string): Promise<number> {
-    return this.#cacheOf(await this.#device().openVault(vaultId)).size();
+    return (await this.#cacheOf(vaultId)).size();
   }
 
-  #cacheOf(vault: Vault): ThumbnailCache {
+  /** One for all branches. */
+  async #cacheOf(vaultId: string): Promise<ThumbnailCache> {
+    const vault = await this.#device().openVault(vaultId);
     const cache = this.#caches.get(vault) ?? new ThumbnailCache(internalsOf(vault).context);
     this.#caches.set(vault, cache);
     return cache;
