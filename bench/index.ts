@@ -2,10 +2,12 @@
 
 import { parseArgs } from 'node:util';
 import { scroll, zipMemory } from './app.ts';
+import { historyGraph } from './history.ts';
 import { importTree } from './import-tree.ts';
 import { joinHeads, moveFolder } from './merging.ts';
 import { search, searchLibrary } from './search.ts';
 import { signalling } from './signalling.ts';
+import { tableDiff, tableMemory } from './tables.ts';
 import { triblesAdd, triblesJoin, triblesLoad, triblesMemory, triblesRange } from './tribles.ts';
 
 const ROWS = [
@@ -22,6 +24,9 @@ const ROWS = [
   triblesAdd,
   search,
   searchLibrary,
+  tableDiff,
+  tableMemory,
+  historyGraph,
 ];
 
 const { values: options, positionals: names } = parseArgs({

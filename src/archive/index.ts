@@ -1,3 +1,4 @@
 /** Files leaving a vault for a place with stricter rules. */
 
-export { zipOf } from './zip.ts';
+export { safeName } from './safe-names.ts';
+export { zipOf, zipOfWrites } from './zip.ts';

@@ -48,3 +48,30 @@ export function zipOf(vault: Readable, paths: readonly string[], at?: string): R
 
   return makeZip(members());
 }
+
+/** A ZIP of the files that `fill` adds, under names that it has made safe. Each call resolves once its turn has come. */
+export function zipOfWrites(
+  fill: (add: (name: string, input: ReadableStream<Uint8Array>) => Promise<void>) => Promise<unknown>,
+): ReadableStream<Uint8Array> {
+  const { readable, writable } = new TransformStream<{ name: string; input: ReadableStream<Uint8Array> }>();
+  const [reader, writer] = [readable.getReader(), writable.getWriter()];
+
+  async function* members() {
+    fill((name, input) => writer.write({ name, input }))
+      .then(
+        () => writer.close(),
+        (error) => writer.abort(error),
+      )
+      .catch(() => undefined);
+
+    try {
+      for (let step = await reader.read(); !step.done; step = await reader.read()) {
+        yield step.value;
+      }
+    } finally {
+      await reader.cancel().catch(() => undefined);
+    }
+  }
+
+  return makeZip(members());
+}

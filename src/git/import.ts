@@ -55,6 +55,12 @@ export async function importGit(
   return new Import(vault, await Repository.open(source), options).run();
 }
 
+/** Undefined for a version that was not imported. */
+export function gitIdOf(commit: Commit): string | undefined {
+  const { git } = extrasOf(commit);
+  return git && idOf('commit', git.commit);
+}
+
 class Import {
   readonly #vault: ReturnType<typeof internalsOf>;
   readonly #repository: Repository;
@@ -71,9 +77,9 @@ class Import {
 
     const { commits } = this.#vault.context.replica;
     for (const commit of commits.all()) {
-      const bytes = commits.held().has(commit) ? undefined : extrasOf(commit).git?.commit;
-      if (bytes) {
-        this.#known.set(idOf('commit', bytes), [commit]);
+      const id = commits.held().has(commit) ? undefined : gitIdOf(commit);
+      if (id !== undefined) {
+        this.#known.set(id, [commit]);
       }
     }
   }
@@ -293,10 +299,8 @@ class Import {
     for (const { name, commit, tags: git } of tags) {
       const old = existing.get(name);
       const oldVersion = old && context.replica.commits.require(old.version);
-      const imported = oldVersion && extrasOf(oldVersion).git?.commit;
-      const oldCommit = imported
-        ? idOf('commit', imported)
-        : oldVersion && (await this.#exported?.tip([oldVersion]))?.id;
+      const imported = oldVersion && gitIdOf(oldVersion);
+      const oldCommit = imported ?? (oldVersion && (await this.#exported?.tip([oldVersion]))?.id);
       const isSameTag =
         old?.git?.[0] && git[0]
           ? sameBytes(old.git[0], git[0])

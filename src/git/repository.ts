@@ -10,11 +10,15 @@ import type { GitSource } from './source.ts';
 const CACHED_BYTES = 256 * MiB;
 const MOST_REF_DEPTH = 32;
 
+export async function requireRepository(source: GitSource): Promise<void> {
+  await Repository.open(source);
+}
+
 export class Repository {
   readonly #source: GitSource;
   readonly #top: string;
   readonly #fs: PromiseFsClient;
-  #packNames: Promise<string[]> | undefined;
+  readonly #listings = new Map<string, Promise<string[]>>();
   #cache = {};
   #room = CACHED_BYTES;
 
@@ -34,11 +38,8 @@ export class Repository {
         stat: absent,
         lstat: absent,
         readFile: async (path = '') =>
-          (path === '' ? undefined : await this.#bytes(path.replace(/^\/+/, ''))) ?? absent(),
-        readdir: () => {
-          this.#packNames ??= source.list(`${top}objects/pack`);
-          return this.#packNames.then((names) => [...names]);
-        },
+          (path === '' ? undefined : await this.#objectFile(path.replace(/^\/+/, ''))) ?? absent(),
+        readdir: async () => [...(await this.#listing('objects/pack'))],
       },
     };
   }
@@ -141,6 +142,18 @@ export class Repository {
       kind: found.type,
       bytes: new Uint8Array(found.object.buffer, found.object.byteOffset, found.object.length),
     };
+  }
+
+  /** Each object is first looked for loose, and most are not. */
+  async #objectFile(path: string): Promise<Uint8Array | undefined> {
+    const isThere = !/^objects\/\w\w\//.test(path) || (await this.#listing('objects')).includes(path.slice(8, 11));
+    return isThere ? this.#bytes(path) : undefined;
+  }
+
+  #listing(folder: string): Promise<string[]> {
+    const names = this.#listings.get(folder) ?? this.#source.list(this.#top + folder);
+    this.#listings.set(folder, names);
+    return names;
   }
 
   async #text(path: string): Promise<string> {

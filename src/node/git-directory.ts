@@ -73,7 +73,7 @@ async function locate(top: string): Promise<(inner: string) => string[]> {
   }
 
   return (inner) =>
-    inner.startsWith('objects/')
+    /^objects(\/|$)/.test(inner)
       ? [...stores].map((store) => join(store, inner.slice('objects/'.length)))
       : [join(inner === 'HEAD' ? own : common, inner)];
 }

@@ -174,7 +174,9 @@ class Parser {
     const key = this.#take(KEY);
     const first = key ? { ...key, text: this.#source.slice(key.start, key.end), isQuoted: false } : this.#text();
     if (!(key || first.isQuoted) || !this.#take(/:/y)) {
-      return { kind: 'words', value: first, start: first.start, end: first.end };
+      // Any part of a name matches, so the stars of `*.pdf` add nothing.
+      const text = first.isQuoted ? first.text : first.text.replace(/^\*(?=.)|(?<=.)\*$/g, '');
+      return { kind: 'words', value: { ...first, text }, start: first.start, end: first.end };
     }
 
     const value = this.#text();

@@ -30,10 +30,10 @@ export function readNumbers(text: string): Range | undefined {
 
 /** KB is 1,000 bytes, as the app shows sizes, and KiB is 1,024. Alone, a size means all that round to it. */
 export function readSizes(text: string): Range | undefined {
-  return readRange(text, (piece) => {
+  return readRange(text, (piece, isAlone) => {
     const [, digits, prefix, binary] = SIZE.exec(piece) ?? [];
     const unit = (binary ? 1024 : 1000) ** (1 + 'kmgt'.indexOf(prefix?.toLowerCase() ?? '-'));
-    const slack = piece === text ? unit / 2 / 10 ** (digits?.split('.')[1]?.length ?? 0) : 0;
+    const slack = isAlone ? unit / 2 / 10 ** (digits?.split('.')[1]?.length ?? 0) : 0;
     const bytes = Number((Number(digits) * unit).toPrecision(15));
     const [first, last] = [
       Math.max(0, Math.ceil(bytes - slack)),
@@ -67,10 +67,10 @@ export function dayOf(milliseconds: number): string {
   return `${pad(year, 4)}-${pad(date.getMonth() + 1, 2)}-${pad(date.getDate(), 2)}`;
 }
 
-function readRange(text: string, read: (piece: string) => Extent | undefined): Range | undefined {
+function readRange(text: string, read: (piece: string, isAlone: boolean) => Extent | undefined): Range | undefined {
   const [, sign, rest = ''] = /^(<=?|>=?|=)?(.*)$/s.exec(text) ?? [];
   const ends = sign ? [rest] : rest.split('..');
-  const [from, to] = ends.map(read);
+  const [from, to] = ends.map(inPlainForm).map((piece) => read(piece, ends.length === 1 && !sign));
 
   if (ends.length > 2 || ends.join('') === '' || ends.some((piece, index) => piece !== '' && ![from, to][index])) {
     return undefined;
@@ -88,6 +88,11 @@ function readRange(text: string, read: (piece: string) => Extent | undefined): R
     default:
       return { least: from?.first, most: (ends.length === 2 ? to : from)?.last };
   }
+}
+
+/** `1,5` and `20.12.2026` can mean only one thing. `1,500` and `01/02/2026` could mean two, and are not read. */
+function inPlainForm(piece: string): string {
+  return piece.replace(/^(\d\d?)\.(\d\d?)\.(\d{4})$/, '$3-$2-$1').replace(/^([-+]?\d+),(?!\d{3}(\D|$))(?=\d)/, '$1.');
 }
 
 function calendarSpan(text: string): [Date, Date] | undefined {

@@ -8,7 +8,6 @@ export {
   contentId,
   decodeContent,
   encodeContent,
-  FILE_MODE,
   isRegularFile,
   isSymlink,
   NOTE_ORIGIN_BYTES,

@@ -137,7 +137,7 @@ export class Profile {
 
   async command(words) {
     await this.page.keyboard.press('Control+k');
-    await this.page.getByRole('combobox').fill(words);
+    await this.page.getByRole('combobox', { name: 'Command' }).fill(words);
     await this.page.keyboard.press('Enter');
   }
 

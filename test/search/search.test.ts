@@ -138,7 +138,7 @@ describe('in a small archive', () => {
     ['size:5MB..1MB', '5MB..1MB', 'backwards'],
     ['modified:2026-02-30', '2026-02-30', 'not a date'],
     ['modified:03/04/2026', '03/04/2026', 'not a date'],
-    ['amount:1,5', '1,5', 'not a number'],
+    ['amount:1,500', '1,500', 'not a number'],
     ['amount:..', '..', 'not a number'],
     ['is:big', 'big', 'one of: starred'],
     ['tag: tax', 'tag:', 'with no space'],

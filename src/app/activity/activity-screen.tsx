@@ -2,6 +2,8 @@ import { useSignal } from '@preact/signals';
 import { History } from 'lucide-preact';
 import type { JSX } from 'preact';
 import type { FeedItem } from '../../activity/index.ts';
+import { CommandButton } from '../commands/command-button.tsx';
+import { VERSIONS } from '../commands/version-commands.tsx';
 import { Button } from '../controls/buttons.tsx';
 import { Empty } from '../controls/empty.tsx';
 import { Problem } from '../controls/form.tsx';
@@ -10,8 +12,10 @@ import { useLoaded } from '../controls/use-loaded.ts';
 import { formatDay } from '../format.ts';
 import { undo } from '../state/going-back.ts';
 import { canWrite, revision, vaultId } from '../state/vaults.ts';
+import { showChanges } from '../state/versioning.ts';
 import { service } from '../state/worker.ts';
 import { VersionLine } from './version-line.tsx';
+import { changesFiles } from './wording.ts';
 
 const PAGE = 50;
 
@@ -21,9 +25,18 @@ export function ActivityScreen(): JSX.Element {
     () => service().history.feed(vaultId.value, most.value),
     [most.value, revision.value],
   );
+  const { value: tags } = useLoaded(() => service().versions.tags(vaultId.value), [revision.value]);
 
   return (
-    <Page title="Activity">
+    <Page
+      title="Activity"
+      actions={
+        <>
+          <CommandButton command={VERSIONS.name} class="compact" />
+          <CommandButton command={VERSIONS.history} class="compact" />
+        </>
+      }
+    >
       <Problem text={error} />
       {feed?.items.length === 0 && (
         <Empty icon={History} title="Nothing has happened yet">
@@ -36,8 +49,13 @@ export function ActivityScreen(): JSX.Element {
           <h2>{day}</h2>
           <ol class="card-list">
             {items.map((item) => (
-              <VersionLine key={item.version} item={item}>
-                {canWrite.value && item.deeds?.some(({ op }) => op !== 'set' && op !== 'adopt') && (
+              <VersionLine
+                key={item.version}
+                item={item}
+                names={tags?.filter(({ version }) => version === item.version).map(({ name }) => name)}
+              >
+                {changesFiles(item) && <Button label="Changes" class="quiet" onClick={() => showChanges(item)} />}
+                {canWrite.value && changesFiles(item) && (
                   <Button label="Undo" class="quiet accent" onClick={() => undo(item.version)} />
                 )}
               </VersionLine>

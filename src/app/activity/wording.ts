@@ -19,10 +19,30 @@ const VERBS = new Map([
   ['field', 'changed a field of'],
 ]);
 
+/** What a version is as a whole. The name of a branch follows some. */
+const EVENTS = new Map([
+  ['branch', 'started the branch'],
+  ['unbranch', 'deleted the branch'],
+  ['merge branch', 'merged the branch'],
+  ['revert', 'reverted a version'],
+  ['pick', 'cherry-picked a version'],
+  ['checkpoint', 'marked a version'],
+  ['import', 'imported from Git'],
+]);
+
 const lists = new Intl.ListFormat('en');
 
 /** What follows the device's name. */
 export function describeVersion({ deeds, counts }: Pick<FeedItem, 'deeds' | 'counts'>): string {
+  const [event] = counts.find(([op]) => EVENTS.has(op)) ?? [];
+  if (event !== undefined) {
+    const own = describeDeed(
+      deeds?.find(({ op }) => op === event) ?? { op: event, path: '/', kind: 'folder', files: 0 },
+    );
+    const rest = { deeds: deeds?.filter(({ op }) => op !== event), counts: counts.filter(([op]) => op !== event) };
+    return rest.counts.length > 0 && event !== 'merge branch' ? `${own}, and so ${describeVersion(rest)}` : own;
+  }
+
   const [first, second] = deeds ?? [];
   if (!deeds) {
     return 'made changes that cannot be read here';
@@ -45,6 +65,10 @@ export function describeDeed({ op, path, from, label, kind, files }: Deed): stri
   const item = `${kind === 'folder' ? 'the folder ' : ''}${quoted(lastName(path))}`;
   const folder = parentPath(path);
   const where = (preposition: string): string => (folder === '/' ? '' : ` ${preposition} ${quoted(lastName(folder))}`);
+
+  if (EVENTS.has(op)) {
+    return `${EVENTS.get(op)}${label === undefined || op === 'import' ? '' : ` ${quoted(label)}`}`;
+  }
 
   if (op === 'adopt') {
     return 'adopted changes that were held';
@@ -80,4 +104,16 @@ export function describeDeed({ op, path, from, label, kind, files }: Deed): stri
   }
 
   return `${VERBS.get(op) ?? 'changed'} ${item}${where(op === 'remove' ? 'from' : 'in')}`;
+}
+
+/** Its message's first line, or else what was done. */
+export function titleOf(item: Pick<FeedItem, 'deeds' | 'counts' | 'message'>): string {
+  return (
+    item.message.split('\n', 1)[0]?.slice(0, 300) ||
+    describeVersion(item).replace(/^./, (letter) => letter.toUpperCase())
+  );
+}
+
+export function changesFiles({ deeds = [] }: Pick<FeedItem, 'deeds'>): boolean {
+  return deeds.some(({ op }) => op === 'merge branch' || (op !== 'set' && op !== 'adopt' && !EVENTS.has(op)));
 }

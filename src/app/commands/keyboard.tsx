@@ -11,6 +11,7 @@ import { Palette } from './palette.tsx';
 import { SEARCH } from './search-commands.tsx';
 import { SELECTION } from './selection-commands.tsx';
 import { Shortcuts } from './shortcuts.tsx';
+import { VERSIONS } from './version-commands.tsx';
 
 export const HELP = {
   palette: {
@@ -29,7 +30,7 @@ export const HELP = {
 } satisfies Record<string, Command>;
 
 function everyCommand(): Command[] {
-  return [SELECTION, FOLDER, SEARCH, APP, HELP].flatMap((group): Command[] => Object.values(group));
+  return [SELECTION, FOLDER, SEARCH, VERSIONS, APP, HELP].flatMap((group): Command[] => Object.values(group));
 }
 
 export function onKey(event: KeyboardEvent): void {

@@ -102,7 +102,7 @@ function Item({ command }: { command: Command }): JSX.Element {
   return (
     <button type="button" class="choice" tabIndex={-1} {...role} onClick={() => runAfterClosing(command)}>
       <Icon />
-      <span>{label}</span>
+      <span class="clipped">{label}</span>
       {isChosen?.() ? <Check /> : <Keys keys={keys?.[0]} isHint />}
     </button>
   );

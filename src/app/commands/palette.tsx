@@ -106,7 +106,7 @@ function search(commands: readonly Command[], typed: string): Command[] {
   const matches = (text: string): boolean => words.every((word) => fold(text).includes(word));
   const rank = ({ label }: Command): number => Number(!fold(label).startsWith(words[0] ?? ''));
 
-  const screens = SCREENS.map(({ screen, label, icon }) => ({
+  const screens = SCREENS.filter(({ screen }) => screen !== 'history').map(({ screen, label, icon }) => ({
     label: `Go to ${label}`,
     icon,
     run: () => showScreen(screen),

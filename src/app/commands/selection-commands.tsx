@@ -17,6 +17,7 @@ import {
   StarOff,
   Tag,
   Trash2,
+  UserPen,
 } from 'lucide-preact';
 import type { Listed } from '../../browser/service/index.ts';
 import { Dialog } from '../controls/dialog.tsx';
@@ -25,6 +26,7 @@ import { FactsDialog } from '../facts/facts-editor.tsx';
 import { MoveDialog } from '../files/move-dialog.tsx';
 import { Versions } from '../files/versions.tsx';
 import { outermost } from '../paths.ts';
+import { mediaTypeOf } from '../preview/file-source.ts';
 import { ShareDialog } from '../sharing/share-dialog.tsx';
 import { copyToClipboard } from '../state/clipboard.ts';
 import { openDialog } from '../state/dialog.ts';
@@ -32,7 +34,7 @@ import { areStarred, setStar } from '../state/fact-actions.ts';
 import { download, open, remove, rename, showInFolder } from '../state/file-actions.ts';
 import { restorePaths } from '../state/going-back.ts';
 import { isKeptWithFolder, keepOffline, offlinePaths } from '../state/offline.ts';
-import { isSearching, place } from '../state/place.ts';
+import { go, isSearching, place } from '../state/place.ts';
 import { selection } from '../state/selection.ts';
 import { canEdit, canWrite, status } from '../state/vaults.ts';
 import type { Command } from './command.ts';
@@ -70,6 +72,13 @@ export const SELECTION = {
         </Dialog>,
       ),
     ),
+  },
+
+  blame: {
+    label: 'Who wrote each line',
+    icon: UserPen,
+    when: () => only()?.kind === 'file' && !mediaTypeOf(only()?.path ?? '') && place.value.file?.view !== 'blame',
+    run: onOnly(({ path }) => go({ file: { path, opening: crypto.randomUUID(), view: 'blame' } })),
   },
 
   reveal: {
@@ -168,7 +177,7 @@ export const SELECTION = {
 export const SELECTION_MENU: readonly (readonly Command[])[] = [
   [SELECTION.open, SELECTION.reveal, SELECTION.download, SELECTION.share, SELECTION.restore],
   [SELECTION.star, SELECTION.unstar, SELECTION.facts],
-  [SELECTION.versions, SELECTION.keep, SELECTION.stopKeeping],
+  [SELECTION.versions, SELECTION.blame, SELECTION.keep, SELECTION.stopKeeping],
   [SELECTION.cut, SELECTION.copy, SELECTION.rename, SELECTION.move],
   [SELECTION.remove],
 ];

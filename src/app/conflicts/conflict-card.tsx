@@ -49,7 +49,13 @@ export function ConflictCard({ conflict }: { conflict: Conflict }): JSX.Element 
       <Problem text={error} />
       <div class="sides">
         {sides.map((side, index) => (
-          <Side key={side.path} side={side} excerpt={excerpts?.[index]} onKeep={() => keep(side)} />
+          <Side
+            key={side.path}
+            side={side}
+            namesBranch={sides.some(({ branch }) => branch !== side.branch)}
+            excerpt={excerpts?.[index]}
+            onKeep={() => keep(side)}
+          />
         ))}
       </div>
 
@@ -71,10 +77,12 @@ export function ConflictCard({ conflict }: { conflict: Conflict }): JSX.Element 
 
 function Side({
   side,
+  namesBranch,
   excerpt,
   onKeep,
 }: {
   side: ConflictSide;
+  namesBranch: boolean;
   excerpt: Excerpt | undefined;
   onKeep: () => unknown;
 }): JSX.Element {
@@ -85,6 +93,7 @@ function Side({
       <p class="title">
         <bdi>{device}</bdi>
         {isMine && <span class="badge">This device</span>}
+        {namesBranch && <bdi class="badge named">{side.branch}</bdi>}
       </p>
       <p class="hint">{`${formatTime(time)} · ${kind === 'folder' ? 'a folder' : formatSize(size)}`}</p>
 

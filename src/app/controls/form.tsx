@@ -150,8 +150,8 @@ export function Field({
   useEffect(() => {
     if (focusSelecting !== undefined) {
       input.current?.focus();
-      // Only a text has a selection of its own.
-      type === 'text' ? input.current?.setSelectionRange(0, focusSelecting) : input.current?.select();
+      // A date has no selection of its own.
+      type !== 'date' ? input.current?.setSelectionRange(0, focusSelecting) : input.current?.select();
     }
   }, []);
 
@@ -180,8 +180,7 @@ export function Field({
       <div class="field-box">
         {lines && <textarea rows={lines} {...shared} />}
         {isHidden && <input type="password" {...shared} />}
-        {!isHidden && !lines && type === 'text' && <input type="text" list={suggestions && `${id}-list`} {...shared} />}
-        {type === 'number' && <input type="number" step="any" {...shared} />}
+        {!isHidden && !lines && type !== 'date' && <input type="text" list={suggestions && `${id}-list`} {...shared} />}
         {type === 'date' && <input type="date" {...shared} />}
         {secret && (
           <button type="button" class="button quiet" onClick={() => (isRevealed.value = !isRevealed.value)}>

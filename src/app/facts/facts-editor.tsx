@@ -1,6 +1,6 @@
 import { Star } from 'lucide-preact';
 import type { JSX } from 'preact';
-import { useEffect } from 'preact/hooks';
+import { useEffect, useLayoutEffect } from 'preact/hooks';
 import type { Listed } from '../../browser/service/index.ts';
 import { reporting } from '../controls/buttons.tsx';
 import { Dialog } from '../controls/dialog.tsx';
@@ -16,11 +16,11 @@ import { TagList } from './tag-list.tsx';
 export function FactsEditor({ items }: { items: readonly Listed[] }): JSX.Element | null {
   const hasAny = items.some(({ facts }) => facts && facts.tags.length + facts.fields.length > 0);
 
-  // A form that is half filled in must not go on to other items.
   return !hasAny && !canEdit.value ? null : (
-    <div key={`${items.length} ${items[0]?.path}`} class="facts-editor">
+    <div class="facts-editor">
       <TagList items={items} />
-      <FieldList items={items} />
+      {/* A form that is half filled in must not go on to other items. */}
+      <FieldList key={`${items.length} ${items[0]?.path}`} items={items} />
     </div>
   );
 }
@@ -46,7 +46,7 @@ export function FactsDialog(): JSX.Element {
   const items = selection.value;
   // They may have left the results of a search, by losing the tag that it looks for.
   useEffect(() => (items.length === 0 ? closeDialog() : undefined), [items.length]);
-  useEffect(() => document.querySelector<HTMLElement>('dialog .new-tag input')?.focus(), []);
+  useLayoutEffect(() => document.querySelector<HTMLElement>('dialog .new-tag input')?.focus(), []);
 
   return (
     <Dialog title={`Tags and fields of ${describeItems(items.map(({ name }) => name))}`}>

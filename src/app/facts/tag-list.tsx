@@ -67,10 +67,12 @@ function NewTag({ items }: { items: readonly Listed[] }): JSX.Element {
   async function submit(event: Event): Promise<void> {
     const given = typed.value;
     const spell = (tag: string): string => known.find((name) => name.toLowerCase() === tag.toLowerCase()) ?? tag;
-    const tags = given
-      .split(',')
+    const all = given
+      .split(/[,，、،]/)
       .map((tag) => tag.trim())
-      .filter(Boolean)
+      .filter(Boolean);
+    const tags = all
+      .filter((tag, index) => all.findIndex((other) => other.toLowerCase() === tag.toLowerCase()) === index)
       .map(spell);
 
     event.preventDefault();

@@ -12,6 +12,7 @@ import { SearchBox } from '../search/search-box.tsx';
 import { startImport } from '../state/imports.ts';
 import { go, isSearching, place } from '../state/place.ts';
 import { canEdit } from '../state/vaults.ts';
+import { BranchButton } from '../versions/branch-button.tsx';
 import { Breadcrumbs } from './breadcrumbs.tsx';
 
 export function Toolbar(): JSX.Element {
@@ -19,6 +20,7 @@ export function Toolbar(): JSX.Element {
     <header class="toolbar">
       <h1 class="visually-hidden">{isSearching.value ? 'Search' : 'Files'}</h1>
       {!isSearching.value && <Breadcrumbs path={place.value.folder} onChoose={(folder) => go({ folder })} />}
+      {!isNarrow.value && !place.value.at && <BranchButton />}
       {isSearching.value || (!isNarrow.value && !place.value.at) ? (
         <SearchBox />
       ) : (

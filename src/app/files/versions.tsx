@@ -1,5 +1,5 @@
 import { useSignal } from '@preact/signals';
-import { ArrowDownToLine } from 'lucide-preact';
+import { ArrowDownToLine, Diff } from 'lucide-preact';
 import type { JSX } from 'preact';
 import { Signed } from '../activity/signed.tsx';
 import { Button, IconButton } from '../controls/buttons.tsx';
@@ -11,6 +11,7 @@ import { downloadVersion } from '../state/file-actions.ts';
 import { restoreVersion } from '../state/going-back.ts';
 import { place } from '../state/place.ts';
 import { canWrite, revision } from '../state/vaults.ts';
+import { showChanges } from '../state/versioning.ts';
 import { service } from '../state/worker.ts';
 
 const PAGE = 30;
@@ -39,6 +40,13 @@ export function Versions({ path }: { path: string }): JSX.Element {
               <p class="hint clipped">{`${device} · ${formatSize(size)}`}</p>
               <Signed deviceId={deviceId} isBrief />
             </div>
+            {index < versions.length - 1 && (
+              <IconButton
+                icon={Diff}
+                label="What changed"
+                onClick={async () => showChanges(await service().versions.details(place.value.vaultId, version), path)}
+              />
+            )}
             {index === 0 && <span class="badge">Current</span>}
             {index > 0 && canWrite.value && (
               <Button label="Restore" class="quiet accent" onClick={() => restore(version)} />

@@ -1,17 +1,19 @@
-import { EditorState, type Extension, Prec } from '@codemirror/state';
-import { EditorView, keymap, placeholder } from '@codemirror/view';
+import { EditorState, type Extension, Prec, StateField } from '@codemirror/state';
+import { Decoration, EditorView, keymap, placeholder } from '@codemirror/view';
 import { useSignal, useSignalEffect } from '@preact/signals';
 import type { JSX } from 'preact';
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { yCollab, yUndoManagerKeymap } from 'y-codemirror.next';
 import { hasCode, messageOf } from '../../errors/index.ts';
 import { LIMITS, MiB } from '../../limits/index.ts';
+import type { Span } from '../../search/fold.ts';
 import { Button } from '../controls/buttons.tsx';
 import { Problem } from '../controls/form.tsx';
 import { parentPath } from '../paths.ts';
 import { type FileSource, markupOf } from '../preview/file-source.ts';
 import { MarkupView, ViewSwitch } from '../preview/markup-view.tsx';
 import { Pending } from '../preview/states.tsx';
+import { firstMatch } from '../search/result-text.tsx';
 import { go, place } from '../state/place.ts';
 import { showToast } from '../state/toasts.ts';
 import { canEdit } from '../state/vaults.ts';
@@ -123,7 +125,9 @@ function Editor({
   const start = useMemo(() => ({ text: link.text.toString(), extensions: editing(link, spot) }), []);
 
   function onReady(view: EditorView): void {
-    view.dispatch({ selection: { anchor: Math.min(spot.head, view.state.doc.length) }, scrollIntoView: spot.head > 0 });
+    const anchor =
+      (spot.head === 0 ? firstMatch(start.text)?.start : undefined) ?? Math.min(spot.head, view.state.doc.length);
+    view.dispatch({ selection: { anchor }, scrollIntoView: anchor > 0 });
     // After the dialog that made the note has put the focus back.
     if (spot.hasFocus) {
       setTimeout(() => view.focus());
@@ -155,6 +159,7 @@ function editing(link: NoteLink, spot: { head: number; hasFocus: boolean }): Ext
   return [
     yCollab(link.text, null, { undoManager: link.undoing }),
     sharedCursors(link),
+    marking(firstMatch(link.text.toString())),
     limit,
     placeholder(canEdit.peek() ? 'Start typing. It is saved as you go.' : 'This file is empty.'),
     Prec.high(keymap.of([{ key: 'Mod-s', run: save }, ...yUndoManagerKeymap])),
@@ -162,6 +167,20 @@ function editing(link: NoteLink, spot: { head: number; hasFocus: boolean }): Ext
       Object.assign(spot, { head: state.selection.main.head, hasFocus: view.hasFocus || spot.hasFocus }),
     ),
   ];
+}
+
+/** What a search found, until the text is changed. */
+function marking(match: Span | undefined): Extension {
+  return StateField.define({
+    create: () =>
+      Decoration.set(
+        match && match.end > match.start
+          ? Decoration.mark({ class: 'cm-searchMatch' }).range(match.start, match.end)
+          : [],
+      ),
+    update: (marks, { docChanged }) => (docChanged ? Decoration.none : marks),
+    provide: (field) => EditorView.decorations.from(field),
+  });
 }
 
 function LivePreview({ link, source }: { link: NoteLink; source: FileSource }): JSX.Element {

@@ -36,3 +36,9 @@ export function markupOf(path: string): 'markdown' | 'html' | undefined {
   const extension = extensionOf(path);
   return /^(md|markdown)$/.test(extension) ? 'markdown' : /^x?html?$/.test(extension) ? 'html' : undefined;
 }
+
+/** JSON is a table only where it is a list. */
+export function tableKindOf(path: string): 'always' | 'maybe' | undefined {
+  const extension = extensionOf(path);
+  return /^(csv|tsv|tab|jsonl|ndjson)$/.test(extension) ? 'always' : extension === 'json' ? 'maybe' : undefined;
+}

@@ -4,6 +4,7 @@ import { useEffect, useMemo, useRef } from 'preact/hooks';
 import { disposableWorker } from '../../browser/disposable-worker.ts';
 import { hasPreviewWorker, previewAddress } from '../../browser/page/index.ts';
 import { utf8 } from '../../bytes/arrays.ts';
+import { Switch } from '../controls/switch.tsx';
 import { useLoaded } from '../controls/use-loaded.ts';
 import { resolvePath } from '../paths.ts';
 import { cleanFragment, cleanPage } from './clean-markup.ts';
@@ -51,13 +52,14 @@ export function ViewSwitch({
   }
 
   return (
-    <div class="switch">
-      {[true, false].map((choice) => (
-        <button key={choice} type="button" aria-pressed={isFormatted.value === choice} onClick={() => choose(choice)}>
-          {choice ? 'Preview' : sourceLabel}
-        </button>
-      ))}
-    </div>
+    <Switch<boolean>
+      value={isFormatted.value}
+      options={[
+        [true, 'Preview'],
+        [false, sourceLabel],
+      ]}
+      onChange={choose}
+    />
   );
 }
 

@@ -1,15 +1,16 @@
-import { ArrowLeft, ChevronLeft, ChevronRight, Ellipsis, FileX } from 'lucide-preact';
+import { ArrowLeft, ChevronLeft, ChevronRight, Ellipsis, FileText, FileX, Table } from 'lucide-preact';
 import type { JSX } from 'preact';
-import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useMemo, useRef } from 'preact/hooks';
 import { LIMITS } from '../../limits/index.ts';
 import type { PathEntry } from '../../vault/index.ts';
 import { CommandButton } from '../commands/command-button.tsx';
 import { isInDialog, isTyping } from '../commands/keyboard.tsx';
 import { openMenu } from '../commands/menu.tsx';
 import { SELECTION, SELECTION_MENU } from '../commands/selection-commands.tsx';
-import { IconButton } from '../controls/buttons.tsx';
+import { Button, IconButton } from '../controls/buttons.tsx';
 import { Empty } from '../controls/empty.tsx';
 import { keepFocus } from '../controls/focus.ts';
+import { lazy } from '../controls/lazy.tsx';
 import { Name } from '../controls/name.tsx';
 import { useLoaded } from '../controls/use-loaded.ts';
 import { isNarrow } from '../controls/viewport.ts';
@@ -17,19 +18,28 @@ import { formatSize, formatTime } from '../format.ts';
 import { lastName } from '../paths.ts';
 import { closeFile, downloadPath, open } from '../state/file-actions.ts';
 import { entries, listing } from '../state/listing.ts';
-import { isSearching, place } from '../state/place.ts';
+import { go, isSearching, place } from '../state/place.ts';
 import { selectOnly } from '../state/selection.ts';
 import { service } from '../state/worker.ts';
-import type { FileSource } from './file-source.ts';
+import { type FileSource, tableKindOf } from './file-source.ts';
 import { FileView, viewKindOf } from './file-view.tsx';
 import { Pending } from './states.tsx';
+
+const BlameView = lazy(async () => (await import('../versions/blame-view.tsx')).BlameView);
+const TableView = lazy(async () => (await import('../tables/table-view.tsx')).TableView);
 
 /** One file, in the place of the list. It is the selection meanwhile, so every command acts on it. */
 export function PreviewScreen({ path }: { path: string }): JSX.Element {
   const files = entries.value.filter(({ kind }) => kind !== 'folder');
   const index = files.findIndex((entry) => entry.path === path);
   const [previous, entry, next] = index < 0 ? [] : [files[index - 1], files[index], files[index + 1]];
-  const { at } = place.value;
+  const { at, file } = place.value;
+
+  // Decided once, so that typing into an empty table does not turn the editor into a grid.
+  const tableKind = entry && entry.size <= LIMITS.tableBytes ? tableKindOf(path) : undefined;
+  const usual = useMemo(() => (tableKind === 'always' && entry?.size !== 0 ? 'table' : 'text'), [entry === undefined]);
+  const view = file?.view ?? usual;
+  const show = (next: typeof view): void => go({ file: file && { ...file, view: next } }, 'replace');
 
   const step = (to: PathEntry | undefined): unknown => to && open(to, 'replace');
   useLayoutEffect(() => selectOnly([path]), [path, listing.value?.location]);
@@ -38,7 +48,8 @@ export function PreviewScreen({ path }: { path: string }): JSX.Element {
   useEffect(() => {
     function onKeyDown(event: KeyboardEvent): void {
       const isOwn = event.defaultPrevented || event.altKey || event.metaKey || isInDialog();
-      const movesInside = isTyping(event) || event.target instanceof HTMLMediaElement;
+      const movesInside =
+        isTyping(event) || event.target instanceof HTMLMediaElement || document.activeElement?.matches('.data-grid');
 
       if (!isOwn && event.key === 'Escape') {
         closeFile();
@@ -73,6 +84,15 @@ export function PreviewScreen({ path }: { path: string }): JSX.Element {
                 .join(' · ')}
           </p>
         </div>
+        {view === 'blame' && (
+          <Button icon={FileText} label="Show the file" class="quiet compact" onClick={() => show(usual)} />
+        )}
+        {view === 'table' && (
+          <Button icon={FileText} label="Show as text" class="quiet compact" onClick={() => show('text')} />
+        )}
+        {view === 'text' && tableKind && (
+          <Button icon={Table} label="Show as table" class="quiet compact" onClick={() => show('table')} />
+        )}
         <IconButton icon={ChevronLeft} label="Previous file" disabled={!previous} onClick={() => step(previous)} />
         <IconButton icon={ChevronRight} label="Next file" disabled={!next} onClick={() => step(next)} />
         {!isNarrow.value && <CommandButton command={SELECTION.versions} class="quiet" />}
@@ -80,7 +100,16 @@ export function PreviewScreen({ path }: { path: string }): JSX.Element {
         <IconButton icon={Ellipsis} label="More" hasMenu onClick={() => openMenu('Actions', SELECTION_MENU)} />
       </header>
       <section class="preview-body" aria-label="Contents of this file" tabIndex={-1} data-main>
-        <Contents entry={entry} />
+        {entry && view === 'blame' ? (
+          <BlameView key={`${path} ${entry.mtime}`} path={path} />
+        ) : entry && view === 'table' ? (
+          <TableView
+            key={`${path} ${entry.size} ${entry.mtime}`}
+            source={sourceOf(place.value.vaultId, path, entry.size, at?.version)}
+          />
+        ) : (
+          <Contents entry={entry} />
+        )}
       </section>
     </>
   );

@@ -71,6 +71,7 @@ async function named(kind: Name['kind'], icon: LucideIcon): Promise<Choice[]> {
   return all
     .filter((each) => each.kind === kind)
     .slice(0, MOST_CHOICES)
+    .sort((left, right) => left.name.localeCompare(right.name))
     .map(({ name }) => ({ value: name, label: name, icon }));
 }
 

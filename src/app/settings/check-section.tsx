@@ -1,23 +1,22 @@
 import { useSignal } from '@preact/signals';
 import { proxy } from 'comlink';
 import type { JSX } from 'preact';
-import { useEffect, useMemo } from 'preact/hooks';
 import type { CheckResult } from '../../browser/service/index.ts';
 import { hasCode } from '../../errors/index.ts';
 import { Form, Problem } from '../controls/form.tsx';
 import { PathList } from '../controls/path-list.tsx';
+import { useTask } from '../controls/use-task.ts';
 import { count, formatTime, quoted } from '../format.ts';
 import { status, vaultId } from '../state/vaults.ts';
 import { service } from '../state/worker.ts';
 import { Section } from './section.tsx';
 
 export function CheckSection(): JSX.Element {
-  const task = useMemo(() => crypto.randomUUID(), []);
+  const task = useTask([]);
   const result = useSignal<CheckResult | undefined>(undefined);
   const progress = useSignal<number | undefined>(undefined);
 
   const cancel = (): void => void service().tasks.cancel(task);
-  useEffect(() => cancel, []);
 
   async function check(): Promise<void> {
     const onProgress = (fraction: number): void => {

@@ -1,6 +1,8 @@
 import { useSignal } from '@preact/signals';
 import { ChartPie } from 'lucide-preact';
 import type { JSX } from 'preact';
+import { CommandButton } from '../commands/command-button.tsx';
+import { VERSIONS } from '../commands/version-commands.tsx';
 import { Button } from '../controls/buttons.tsx';
 import { Field, Form } from '../controls/form.tsx';
 import { Page } from '../controls/page.tsx';
@@ -25,6 +27,13 @@ export function SettingsScreen(): JSX.Element {
       {canWrite.value && <VaultName />}
       {currentVault.value?.state === 'open' && <CheckSection />}
       {currentVault.value?.state === 'open' && <OnDemandSection />}
+      <Section title="Git">
+        <p class="hint">Bring a repository in with all its history, or take this vault out as one.</p>
+        <div class="button-row">
+          <CommandButton command={VERSIONS.importGit} class="" />
+          <CommandButton command={VERSIONS.exportGit} class="" />
+        </div>
+      </Section>
       <RecoverySection />
       <LockingSection />
       <Server />

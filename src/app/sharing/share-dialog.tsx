@@ -1,11 +1,14 @@
 import { useSignal } from '@preact/signals';
 import type { JSX } from 'preact';
+import { useMemo } from 'preact/hooks';
 import type { LinkInfo } from '../../links/index.ts';
 import { Button } from '../controls/buttons.tsx';
 import { Select } from '../controls/choices.tsx';
 import { CopyField } from '../controls/copy-field.tsx';
 import { Dialog } from '../controls/dialog.tsx';
 import { Field, Form } from '../controls/form.tsx';
+import { useLoaded } from '../controls/use-loaded.ts';
+import { useTask } from '../controls/use-task.ts';
 import { formatTime, quoted } from '../format.ts';
 import { mirrorName } from '../mirrors/mirror-name.ts';
 import { lastName } from '../paths.ts';
@@ -14,6 +17,7 @@ import { addressesFor } from '../state/inviting.ts';
 import { place } from '../state/place.ts';
 import { refreshVaults, serverMirrors, vaultId, vaultName } from '../state/vaults.ts';
 import { service } from '../state/worker.ts';
+import { SecretsWarning } from './secrets-warning.tsx';
 
 const DAY_MILLISECONDS = 86_400_000;
 
@@ -39,7 +43,17 @@ export function ShareDialog({ path }: { path: string }): JSX.Element {
   const mirrors = serverMirrors.value.map(({ address }) => address);
   const [mirror] = mirrors;
 
+  const task = useTask([]);
+  const looking = useMemo(() => service().links.secrets(task, vaultId.value, path, place.value.at?.version), []);
+  const { value: secrets } = useLoaded(() => looking, []);
+  const isAccepted = useSignal(false);
+
   async function share(): Promise<void> {
+    // The warning may not have been on screen yet.
+    if ((await looking).found.length > 0 && !isAccepted.value) {
+      return;
+    }
+
     const options = {
       at: place.value.at?.version,
       expires: days.value > 0 ? Date.now() + days.value * DAY_MILLISECONDS : undefined,
@@ -88,11 +102,12 @@ export function ShareDialog({ path }: { path: string }): JSX.Element {
       <Form
         submitLabel={isPublic.value ? 'Publish' : 'Make a link'}
         isDangerous={isPublic.value}
-        isBlocked={isPublic.value && !mirror}
+        isBlocked={(isPublic.value && !mirror) || (!!secrets?.found.length && !isAccepted.value)}
         onSubmit={share}
         onCancel={closeDialog}
       >
         <p>{`The link shows a read-only copy${path === '/' ? ' of every file' : ''}, as it ${place.value.at ? 'was in this version' : 'is now'}. Later changes, and earlier versions, stay private.`}</p>
+        {secrets && <SecretsWarning report={secrets} isAccepted={isAccepted} />}
         <Select<boolean>
           label="Who can open it"
           value={isPublic.value}

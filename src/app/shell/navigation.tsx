@@ -15,7 +15,8 @@ import { closeDialog, openDialog } from '../state/dialog.ts';
 import { openVault, place } from '../state/place.ts';
 import { openSearch, savedHere, savedSearches } from '../state/searching.ts';
 import { deviceName } from '../state/session.ts';
-import { currentVault, listedName, vaultName, vaults } from '../state/vaults.ts';
+import { currentVault, listedName, usesBranches, vaultName, vaults } from '../state/vaults.ts';
+import { BranchButton } from '../versions/branch-button.tsx';
 
 export function Sidebar(): JSX.Element {
   return (
@@ -73,6 +74,7 @@ export function PhoneHeader(): JSX.Element {
         <span class="clipped">{vaultName.value}</span>
         <ChevronsUpDown />
       </button>
+      <BranchButton />
       <CommandButton command={APP.lock} />
     </header>
   );
@@ -87,13 +89,17 @@ export function BottomBar(): JSX.Element {
 }
 
 function ScreenLinks(): JSX.Element {
-  // A phone has no room for these two in its bar. It gets a banner above the files, and a button in Settings.
+  // A phone has no room for three of them in its bar. Each is reached from the screen that it is shown as.
   const conflictCount = conflicts.value?.length ?? 0;
   const hasConflicts = conflictCount > 0 || place.value.screen === 'conflicts';
+  const hidden = isNarrow.value
+    ? ['conflicts', 'storage', 'history']
+    : [...(hasConflicts ? [] : ['conflicts']), ...(usesBranches.value ? [] : ['history'])];
+  const screen = place.value.screen === 'compare' ? 'history' : place.value.screen;
   const shownAs =
-    (isNarrow.value && { storage: 'settings', conflicts: 'files' }[String(place.value.screen)]) || place.value.screen;
+    (hidden.includes(screen) && { storage: 'settings', conflicts: 'files', history: 'activity' }[String(screen)]) ||
+    screen;
   const isInSaved = !isNarrow.value && (savedHere.value !== undefined || place.value.search?.trim() === STARRED);
-  const hidden = isNarrow.value ? ['conflicts', 'storage'] : hasConflicts ? [] : ['conflicts'];
 
   return (
     <>

@@ -1,4 +1,4 @@
-import { CopyX, GitFork, History, Inbox, ShieldAlert, Trash2, X } from 'lucide-preact';
+import { CopyX, GitBranch, GitFork, History, Inbox, ShieldAlert, Trash2, X } from 'lucide-preact';
 import type { JSX } from 'preact';
 import { Banner } from '../controls/banner.tsx';
 import { Button, IconButton } from '../controls/buttons.tsx';
@@ -8,7 +8,8 @@ import { conflicts, dismissNotice, notices } from '../state/attention.ts';
 import { restoreFromTrash } from '../state/going-back.ts';
 import { go, place } from '../state/place.ts';
 import { isRecovering } from '../state/recovering.ts';
-import { canInvite, canWrite, currentVault, status } from '../state/vaults.ts';
+import { branch, canInvite, canWrite, currentVault, status } from '../state/vaults.ts';
+import { switchTo } from '../state/versioning.ts';
 import { FileNotices } from './file-notices.tsx';
 
 export function Notices(): JSX.Element {
@@ -20,6 +21,15 @@ export function Notices(): JSX.Element {
   return (
     <>
       <StandingNotices />
+
+      {currentVault.value?.isBranchDeleted && (
+        <Banner
+          icon={GitBranch}
+          text={`The branch ${quoted(branch.value)} was deleted on another device. A change here brings it back.`}
+        >
+          <Button label="Switch to main" onClick={() => switchTo('main')} />
+        </Banner>
+      )}
 
       {held > 0 && (
         <Banner

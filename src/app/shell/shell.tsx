@@ -4,6 +4,7 @@ import { ActivityScreen } from '../activity/activity-screen.tsx';
 import { onKey, onPaste } from '../commands/keyboard.tsx';
 import { ConflictsScreen } from '../conflicts/conflicts-screen.tsx';
 import { watchFocus } from '../controls/focus.ts';
+import { lazy } from '../controls/lazy.tsx';
 import { isNarrow } from '../controls/viewport.ts';
 import { DevicesScreen } from '../devices/devices-screen.tsx';
 import { ClashDialog } from '../files/clash-dialog.tsx';
@@ -17,7 +18,7 @@ import { clashQuestions } from '../state/clashes.ts';
 import { dialog } from '../state/dialog.ts';
 import { place } from '../state/place.ts';
 import { partialImport } from '../state/vault-files.ts';
-import { currentVault } from '../state/vaults.ts';
+import { branch, currentVault } from '../state/vaults.ts';
 import { StorageScreen } from '../storage/storage-screen.tsx';
 import { TrashScreen } from '../trash/trash-screen.tsx';
 import { ClosedVault } from './closed-vault.tsx';
@@ -28,6 +29,8 @@ import { StatusLine } from './status-line.tsx';
 const SCREENS = {
   files: FilesScreen,
   activity: ActivityScreen,
+  history: lazy(async () => (await import('../versions/history-screen.tsx')).HistoryScreen),
+  compare: lazy(async () => (await import('../compare/compare-screen.tsx')).CompareScreen),
   conflicts: ConflictsScreen,
   trash: TrashScreen,
   devices: DevicesScreen,
@@ -56,7 +59,7 @@ export function Shell(): JSX.Element {
       {isNarrow.value ? <PhoneHeader /> : <Sidebar />}
       <main class="main">
         <Notices />
-        <Screen key={place.value.vaultId} />
+        <Screen key={`${place.value.vaultId} ${branch.value}`} />
         <ImportProgress />
         <StatusLine />
       </main>

@@ -7,11 +7,12 @@ import { lastName } from '../paths.ts';
 import { refreshListing } from './listing.ts';
 import { go, place } from './place.ts';
 import { showError, showToast } from './toasts.ts';
-import { refreshVaults } from './vaults.ts';
+import { branch, refreshVaults, vaults } from './vaults.ts';
 import { service } from './worker.ts';
 
 interface Step {
   readonly vaultId: string;
+  readonly branch: string | undefined;
   /** The oldest first. */
   readonly versions: readonly string[];
   /** How the change was first told of. */
@@ -31,16 +32,22 @@ export async function undoably(text: string, change: (vaultId: string) => Promis
 
 /** Any version, from Activity. */
 export function undo(version: string): Promise<void> {
-  return takeBack({ vaultId: place.value.vaultId, versions: [version] }, 'undo');
+  return takeBack({ vaultId: place.value.vaultId, branch: branch.value, versions: [version] }, 'undo');
 }
 
 export function lastStep(direction: Direction): Step | undefined {
-  return steps[direction].value.findLast(({ vaultId }) => vaultId === place.value.vaultId);
+  return steps[direction].value.findLast(
+    (step) => step.vaultId === place.value.vaultId && step.branch === branch.value,
+  );
 }
 
 export async function takeBack(step: Step | undefined, direction: Direction): Promise<void> {
   if (!step) {
     return;
+  }
+
+  if (step.branch !== branchOf(step.vaultId)) {
+    throw new Error(`That was done on the branch ${quoted(step.branch ?? '')}. Switch to it first.`);
   }
 
   steps[direction].value = steps[direction].value.filter((other) => other !== step);
@@ -100,7 +107,7 @@ export function reportChange(
   unchanged: string | undefined,
 ): Promise<void> {
   steps.redo.value = versions.length > 0 ? [] : steps.redo.value;
-  return show({ vaultId, versions, text }, 'undo', text, unchanged);
+  return show({ vaultId, branch: branchOf(vaultId), versions, text }, 'undo', text, unchanged);
 }
 
 async function goBack(
@@ -134,4 +141,8 @@ async function show(step: Step, direction: Direction, text: string, unchanged: s
 
 function listed(version: string | undefined): string[] {
   return version === undefined ? [] : [version];
+}
+
+function branchOf(vaultId: string): string | undefined {
+  return vaults.value.find(({ id }) => id === vaultId)?.branch;
 }

@@ -8,14 +8,34 @@ import { service } from './worker.ts';
 /** Safari refuses more than about three changes of history a second. */
 const SCROLL_MILLISECONDS = 400;
 
+const sideSchema = v.object({ heads: v.array(v.string()), label: v.string() });
+
 const placeSchema = v.object({
   vaultId: v.string(),
-  screen: v.picklist(['files', 'activity', 'conflicts', 'trash', 'devices', 'sharing', 'storage', 'settings']),
+  screen: v.picklist([
+    'files',
+    'activity',
+    'history',
+    'compare',
+    'conflicts',
+    'trash',
+    'devices',
+    'sharing',
+    'storage',
+    'settings',
+  ]),
   folder: v.string(),
   /** While it is set, its results show in place of the folder. */
   search: v.optional(v.string()),
   /** The listed file that is open. `opening` stays the same while a note is followed through a move. */
-  file: v.optional(v.object({ path: v.string(), opening: v.string() })),
+  file: v.optional(
+    v.object({ path: v.string(), opening: v.string(), view: v.optional(v.picklist(['text', 'table', 'blame'])) }),
+  ),
+  /** The folder that the storage screen charts. */
+  charted: v.optional(v.string()),
+  /** The one that is selected in the history. */
+  version: v.optional(v.string()),
+  compared: v.optional(v.object({ from: sideSchema, to: sideSchema, path: v.optional(v.string()) })),
   /** Set while the files are shown as they were in this version. */
   at: v.optional(
     v.object({ version: v.string(), time: v.number(), device: v.string(), isHeld: v.optional(v.boolean()) }),
@@ -26,6 +46,7 @@ const entrySchema = v.object({ place: placeSchema, top: v.number() });
 const stateSchema = v.object({ id: v.string(), sealed: v.optional(v.instance(Uint8Array)) });
 
 export type Place = v.InferOutput<typeof placeSchema>;
+export type Side = v.InferOutput<typeof sideSchema>;
 export type ScreenName = Place['screen'];
 type HistoryEntry = v.InferOutput<typeof entrySchema>;
 
@@ -63,7 +84,18 @@ export function refineSearch(search: string): void {
 }
 
 export function openVault(vaultId: string, how: 'push' | 'replace' = 'push'): void {
-  go({ vaultId, screen: 'files', folder: '/', at: undefined }, how);
+  go(
+    {
+      vaultId,
+      screen: 'files',
+      folder: '/',
+      at: undefined,
+      charted: undefined,
+      version: undefined,
+      compared: undefined,
+    },
+    how,
+  );
 }
 
 /** Equal for places that show the same list of files. */

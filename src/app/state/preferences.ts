@@ -6,6 +6,7 @@ export const SORT_KEYS = ['name', 'size', 'time'] as const;
 export type SortKey = (typeof SORT_KEYS)[number];
 
 export const layout = remembered('layout', ['list', 'grid']);
+export const diffLayout = remembered('diff layout', ['split', 'unified']);
 export const sortKey = remembered('sort by', SORT_KEYS);
 export const sortOrder = remembered('sort order', ['ascending', 'descending']);
 

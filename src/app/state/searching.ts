@@ -108,7 +108,14 @@ export const refreshResults = coalesced(async () => {
     const found = search.trim() === '' ? nothing : await service().search.find(request);
     if (location === listOf(place.value)) {
       mistake.value = 'mistake' in found ? { ...found.mistake, text: search } : undefined;
-      results.value = 'mistake' in found ? (results.value ?? nothing) : { ...nothing, ...found };
+      // Results stay while a filter is being typed after them, and never under another search.
+      const last =
+        results.value &&
+        search.startsWith(results.value.text.replace(/\S*$/, '')) &&
+        search[0] === results.value.text[0]
+          ? results.value
+          : nothing;
+      results.value = 'mistake' in found ? last : { ...nothing, ...found };
     }
   } catch (error) {
     results.value = hasCode(error, 'CANCELLED') ? results.value : { ...nothing, error: messageOf(error) };

@@ -18,6 +18,9 @@ export const statuses = signal<ReadonlyMap<string, VaultStatus>>(new Map());
 export const vaultId = computed(() => place.value.vaultId);
 export const currentVault = computed(() => vaults.value.find((vault) => vault.id === place.value.vaultId));
 export const revision = computed(() => currentVault.value?.revision);
+export const branch = computed(() => currentVault.value?.branch ?? 'main');
+/** Until then, no screen speaks of branches. */
+export const usesBranches = computed(() => currentVault.value?.hasBranches || branch.value !== 'main');
 export const vaultName = computed(() => nameOf(currentVault.value));
 export const status = computed(() => statuses.value.get(place.value.vaultId));
 export const serverMirrors = computed(() => status.value?.mirrors.filter(({ kind }) => kind === 'server') ?? []);

@@ -14,6 +14,7 @@ import { count, formatNumber, formatSize } from '../format.ts';
 import { childPath, parentPath } from '../paths.ts';
 import { Section } from '../settings/section.tsx';
 import { showInFolder } from '../state/file-actions.ts';
+import { go, place } from '../state/place.ts';
 import { openSearch, sortResults } from '../state/searching.ts';
 import { vaultId, vaultName } from '../state/vaults.ts';
 import { service } from '../state/worker.ts';
@@ -32,18 +33,18 @@ const CHARTED: readonly FileType[] = [
 ];
 
 export function RoomView({ revision }: { revision: unknown }): JSX.Element {
-  const folder = useSignal('/');
+  const folder = place.value.charted ?? '/';
   const { value, error } = useLoaded(
-    async () => ({ path: folder.value, room: await service().search.room(vaultId.value, folder.peek()) }),
-    [folder.value, revision],
+    async () => ({ path: folder, room: await service().search.room(vaultId.value, folder) }),
+    [folder, revision],
   );
 
   return (
     <>
       <Section title="What takes the room">
-        <Breadcrumbs path={folder.value} onChoose={(chosen) => (folder.value = chosen)} />
+        <Breadcrumbs path={folder} onChoose={(chosen) => go({ charted: chosen })} />
         <Problem text={error} />
-        {value && <Chart {...value} onOpen={(name) => (folder.value = childPath(value.path, name))} />}
+        {value && <Chart {...value} onOpen={(name) => go({ charted: childPath(value.path, name) })} />}
       </Section>
       {value && value.room.total.files > 0 && (
         <>
@@ -80,13 +81,15 @@ function Chart({ path, room, onOpen }: { path: string; room: Room; onOpen: (name
       </p>
       <TypeBar tally={total} most={total.bytes} />
       <ul class="legend" aria-label="By type">
-        {CHARTED.filter((type) => total.byType.get(type)).map((type) => (
-          <li key={type}>
-            <button type="button" class={`type-${type}`} title="Find these" onClick={() => find(type)}>
-              {TYPES[type].plural} <span>{formatSize(total.byType.get(type) ?? 0)}</span>
-            </button>
-          </li>
-        ))}
+        {CHARTED.filter((type) => total.byType.get(type))
+          .sort((left, right) => (total.byType.get(right) ?? 0) - (total.byType.get(left) ?? 0))
+          .map((type) => (
+            <li key={type}>
+              <button type="button" class={`type-${type}`} title="Find these" onClick={() => find(type)}>
+                {TYPES[type].plural} <span>{formatSize(total.byType.get(type) ?? 0)}</span>
+              </button>
+            </li>
+          ))}
       </ul>
       {folders.length > 0 && (
         <ul class="room-chart" aria-label="By folder">

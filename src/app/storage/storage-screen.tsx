@@ -27,9 +27,13 @@ export function StorageScreen(): JSX.Element {
 
   return (
     <Page title="Storage">
-      <InBrowser revision={settled.value} />
-      {currentVault.value?.state === 'open' && <InVault revision={settled.value} />}
-      {currentVault.value?.state === 'open' && <RoomView revision={settled.value} />}
+      <div class="storage">
+        <div>{currentVault.value?.state === 'open' && <RoomView revision={settled.value} />}</div>
+        <div>
+          <InBrowser revision={settled.value} />
+          {currentVault.value?.state === 'open' && <InVault revision={settled.value} />}
+        </div>
+      </div>
     </Page>
   );
 }

@@ -9,6 +9,7 @@ import { coreOf, Device, discardUnusedDevice, type RecoveryOptions, type Replica
 import { eraseObjects, keepObject, loadObject } from '../kept-objects.ts';
 import { ConflictService } from './conflict-service.ts';
 import { FileService } from './file-service.ts';
+import { GitService } from './git-service.ts';
 import { HistoryService } from './history-service.ts';
 import { ImportService } from './import-service.ts';
 import { InviteService } from './invite-service.ts';
@@ -24,6 +25,7 @@ import { shownVault } from './shown-branch.ts';
 import { TaskList } from './task-list.ts';
 import { type Thumbnailer, ThumbnailService } from './thumbnail-service.ts';
 import { NewsCounter, NO_NEWS, type VaultNews } from './vault-news.ts';
+import { VersionService } from './version-service.ts';
 import { ViewerService } from './viewer-service.ts';
 
 /** A sync reports many changes a second, and the page needs few of them. */
@@ -50,6 +52,8 @@ export class DeviceService {
   readonly search: SearchService & ProxyMarked = proxy(new SearchService(() => this.#unlocked, this.tasks));
   readonly thumbnails: ThumbnailService & ProxyMarked;
   readonly history: HistoryService & ProxyMarked = proxy(new HistoryService(() => this.#unlocked));
+  readonly versions: VersionService & ProxyMarked = proxy(new VersionService(() => this.#unlocked, this.tasks));
+  readonly git: GitService & ProxyMarked = proxy(new GitService(() => this.#unlocked, this.tasks));
   readonly conflicts: ConflictService & ProxyMarked = proxy(new ConflictService(() => this.#unlocked));
   readonly network: NetworkService & ProxyMarked = proxy(new NetworkService(() => this.#unlocked));
   readonly invites: InviteService & ProxyMarked = proxy(new InviteService(() => this.#unlocked));
@@ -61,7 +65,7 @@ export class DeviceService {
       () => this.#notify(),
     ),
   );
-  readonly links: LinkService & ProxyMarked = proxy(new LinkService(() => this.#unlocked));
+  readonly links: LinkService & ProxyMarked = proxy(new LinkService(() => this.#unlocked, this.tasks));
   readonly viewer: ViewerService & ProxyMarked = proxy(new ViewerService());
 
   readonly #storage: Storage;

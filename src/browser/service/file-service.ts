@@ -6,6 +6,7 @@ import {
   type FieldValue,
   internalsOf,
   type Progress,
+  type Revision,
   shortfallOf,
   type Usage,
   UsageMeter,
@@ -65,7 +66,7 @@ export class FileService {
   async read(
     vaultId: string,
     path: string,
-    at: string | undefined,
+    at: Revision | undefined,
     offset: number,
     length: number,
   ): Promise<Uint8Array> {

@@ -11,3 +11,4 @@ export type { Bell, VaultRoom } from './network-service.ts';
 export type { Found, Mistake, SavedSearch, SearchRequest } from './search-service.ts';
 export type { Protection } from './security-service.ts';
 export { TabService } from './tab-service.ts';
+export type { VersionDetails } from './version-service.ts';

@@ -1,5 +1,6 @@
 import {
   createLink,
+  findSecrets,
   hostedSource,
   type LinkInfo,
   type LinkOptions,
@@ -7,23 +8,33 @@ import {
   publish,
   replicaHost,
   revokeLink,
+  type SecretReport,
 } from '../../links/index.ts';
 import { isHostedAt, sendAccess, serverMirror } from '../../mirrors/index.ts';
 import { serveLink } from '../../sync/index.ts';
 import { coreOf, type Device, type Vault } from '../../vault/index.ts';
 import { portStream } from '../port-stream.ts';
 import { shownVault, withNotesSaved } from './shown-branch.ts';
+import type { TaskList } from './task-list.ts';
 
 /** A member's side of links. */
 export class LinkService {
   readonly #device: () => Device;
+  readonly #tasks: TaskList;
 
-  constructor(device: () => Device) {
+  constructor(device: () => Device, tasks: TaskList) {
     this.#device = device;
+    this.#tasks = tasks;
   }
 
   async list(vaultId: string): Promise<LinkInfo[]> {
     return listLinks(await this.#vault(vaultId));
+  }
+
+  secrets(task: string, vaultId: string, path: string, at: string | undefined): Promise<SecretReport> {
+    return this.#tasks.run(task, 'read', async (signal) =>
+      findSecrets(await withNotesSaved(this.#device(), vaultId), path, { at, signal }),
+    );
   }
 
   async create(vaultId: string, path: string, options: LinkOptions): Promise<LinkInfo> {
