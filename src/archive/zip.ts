@@ -1,7 +1,7 @@
 import { makeZip } from 'client-zip';
 import { present } from '../errors/index.ts';
+import { SafeNames } from '../text/index.ts';
 import type { Entry, PathEntry } from '../vault/index.ts';
-import { SafeNames } from './safe-names.ts';
 
 /** The years that a ZIP can hold. */
 const EARLIEST = Date.UTC(1980, 0, 2);

@@ -15,6 +15,7 @@ import {
 import { present } from '../errors/index.ts';
 
 const MOST_COLUMNS = 200;
+const COLUMNS_IN_VIEW = 6;
 const LONGEST_CELL = 300;
 const MOST_DUPLICATES = 5;
 
@@ -113,11 +114,11 @@ export class DiffService {
   }
 }
 
-/** Where they do not all fit, the keys and the columns with changes come first. */
+/** Where they do not all fit on a screen, the keys and the columns with changes come first. */
 function shownColumns({ columns, key, changed }: TableDiff): string[] {
   const all = [...columns.after, ...columns.removed];
   const wanted =
-    all.length > MOST_COLUMNS
+    all.length > COLUMNS_IN_VIEW
       ? [...key, ...changed.slice(0, 10_000).flatMap(({ cells }) => cells.map(({ column }) => column))]
       : [];
   return [...new Set([...wanted, ...all])].slice(0, MOST_COLUMNS);

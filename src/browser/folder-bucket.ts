@@ -1,8 +1,8 @@
 import { unshared } from '../bytes/index.ts';
-import { HoldfastError } from '../errors/index.ts';
 import { type Bucket, bucketMirror, type Listed, type Mirror } from '../mirrors/index.ts';
-import { type Range, storageError } from '../storage/index.ts';
+import type { Range } from '../storage/index.ts';
 import { collect, lookAhead } from '../tasks/index.ts';
+import { folderError } from './folder-errors.ts';
 import { holding } from './holding.ts';
 
 const FILES_AT_ONCE = 16;
@@ -88,12 +88,5 @@ class FolderBucket implements Bucket {
 }
 
 function explain(cause: unknown): never {
-  switch (cause instanceof DOMException && cause.name) {
-    case 'NotAllowedError':
-      throw new HoldfastError('NOT_ALLOWED', 'The browser needs your permission to use this folder.', { cause });
-    case 'NotFoundError':
-      throw new HoldfastError('IO', 'The folder is not there. If it is on a disk, plug that in.', { cause });
-    default:
-      throw storageError(cause, 'The folder');
-  }
+  throw folderError(cause);
 }

@@ -23,7 +23,7 @@ export class LinkKey {
 
   static async from(secret: Uint8Array, password: string | undefined): Promise<LinkKey> {
     const salt = derive(secret, 'link salt', NO_BYTES, 16);
-    const stretched = password === undefined ? NO_BYTES : await stretch(password, { ...LEAST_COST, salt });
+    const stretched = password ? await stretch(password, { ...LEAST_COST, salt }) : NO_BYTES;
     return new LinkKey(derive(concat([secret, stretched]), 'link key'));
   }
 

@@ -159,7 +159,7 @@ export async function unlockSeed({ kdf, seed }: Lock, passphrase: string | null)
     );
   }
 
-  const opened = passphrase === null ? undefined : openEnvelope(await stretch(passphrase, kdf), 'seed', seed);
+  const opened = passphrase ? openEnvelope(await stretch(passphrase, kdf), 'seed', seed) : undefined;
   if (!opened) {
     throw new HoldfastError('WRONG_PASSPHRASE', 'That is not the passphrase of this device. Check it, and try again.');
   }

@@ -15,7 +15,7 @@ import {
   type Vault,
   type Version,
 } from '../vault/index.ts';
-import { matchSequences } from './sequences.ts';
+import { Budget, matchSequences } from './sequences.ts';
 import { linesOf } from './text-diff.ts';
 
 const BUSY_MILLISECONDS = 50;
@@ -97,7 +97,7 @@ export async function blame(
       const older = earlier && (await suspectOf(earlier));
       mayBeOlder ||= earlier !== undefined && !older;
       if (suspect && older) {
-        handOn(suspect, older);
+        mayBeOlder = handOn(suspect, older).isRough || mayBeOlder;
       }
     }
 
@@ -117,8 +117,9 @@ export async function blame(
   return { kind: 'text', runs: runsOf(lines, authors) };
 }
 
-function handOn(newer: Suspect, older: Suspect): void {
-  const places = matchSequences(older.lines, newer.lines);
+function handOn(newer: Suspect, older: Suspect): Budget {
+  const budget = new Budget();
+  const places = matchSequences(older.lines, newer.lines, budget);
 
   for (const [line, standsFor] of newer.owed) {
     const place = places[line] ?? -1;
@@ -127,6 +128,8 @@ function handOn(newer: Suspect, older: Suspect): void {
       newer.owed.delete(line);
     }
   }
+
+  return budget;
 }
 
 function runsOf(

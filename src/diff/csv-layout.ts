@@ -150,15 +150,29 @@ function headerOf(text: string, { rows }: Reading): { index: number; doubt: stri
   const usual = commonest(rows.map(({ width }) => width));
   const full = Math.min(widest, usual);
 
-  const isTitle = ({ cells, isAboveBlank }: SampleRow): boolean =>
-    cells.length < full && (cells.length === 1 || 2 * cells.length <= full || isAboveBlank);
+  const isNames = (cells: readonly string[] = []): boolean =>
+    cells.length > 0 && cells.every((cell) => /\p{L}/u.test(cell));
+  const isTitle = ({ cells, isAboveBlank }: SampleRow, at: number): boolean =>
+    cells.length < full
+      ? cells.length === 1 || 2 * cells.length <= full || isAboveBlank
+      : isAboveBlank &&
+        !isNames(cells) &&
+        isNames(rows[at + 1]?.cells) &&
+        !rows[at + 1]?.isAboveBlank &&
+        cells[0] !== '';
   const index = Math.max(
     0,
-    rows.slice(0, MOST_TITLE_ROWS).findIndex((row) => !isTitle(row)),
+    rows.slice(0, MOST_TITLE_ROWS).findIndex((row, at) => !isTitle(row, at)),
   );
   const [header, below] = [rows[index], rows[index + 1]];
 
-  const isNames = (cells: readonly string[]): boolean => cells.every((cell) => /\p{L}/u.test(cell));
+  if (header && index > 0 && /^[-+]?[\d.,]+$/.test(header.cells[0] ?? '')) {
+    return {
+      index,
+      doubt: `Line ${lineAt(text, header.start)} looks like data, though what is above it looks like a title. Say which line is the header, and the delimiter.`,
+    };
+  }
+
   if (
     !header ||
     !below ||

@@ -21,7 +21,7 @@ export function csvTable(text: string, { dialect, header, title, start }: Layout
     }
   }
 
-  checkWidth(width);
+  checkWidth(width, rows.size);
   if (cursor.unclosed !== undefined) {
     throw new HoldfastError(
       'NOT_A_TABLE',

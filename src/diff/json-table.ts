@@ -48,6 +48,7 @@ export function jsonTable(text: string): Table {
     }
   }
 
+  checkWidth(names.size, rows.size);
   return {
     columns: distinctNames([...names.keys()]),
     size: rows.size,
@@ -57,13 +58,18 @@ export function jsonTable(text: string): Table {
     source: (row) => text.slice(rows.start(row), rows.end(row)),
 
     cells(row, count = names.size) {
-      const cells = new Array<string>(names.size).fill('');
+      const cells = new Array<string>(count).fill('');
       cursor.position = rows.start(row);
       cursor.members((name) => {
-        cells[names.get(name) ?? 0] = cursor.value();
+        const column = names.get(name) ?? 0;
+        if (column < count) {
+          cells[column] = cursor.value();
+        } else {
+          cursor.skipValue();
+        }
       });
 
-      return count < cells.length ? cells.slice(0, count) : cells;
+      return cells;
     },
   };
 }

@@ -26,7 +26,7 @@ const RESPELLINGS: readonly (readonly [string, (value: string) => string])[] = [
   ],
   [
     'only in zeros that a spreadsheet drops',
-    (value) => (/^\d+(\.\d+)?$/.test(value) && value.length < 16 ? String(Number(value)) : value),
+    (value) => (/^-?\d*\.?\d+$/.test(value) && value.length < 16 ? String(Number(value)) : value),
   ],
   [
     'only in how a date is written',

@@ -6,8 +6,8 @@
 import { diffArrays } from 'diff';
 
 /** In steps of the search, which is about half a second. */
-const BUDGET = 40_000_000;
-const MOST_EDITS = 1000;
+const BUDGET = 20_000_000;
+const MOST_EDITS = 1500;
 
 interface Stretch {
   before: [start: number, end: number];
@@ -16,6 +16,8 @@ interface Stretch {
 
 export class Budget {
   left = BUDGET;
+  /** Some items count as replaced that a longer search might have matched. */
+  isRough = false;
 }
 
 /** For each item of `after`, its place in `before`, or -1 for a new one. The places ascend. */
@@ -34,6 +36,7 @@ export function matchSequences(before: readonly string[], after: readonly string
     }
 
     if (oldStart === oldEnd || start === end || budget.left <= 0) {
+      budget.isRough ||= oldStart < oldEnd && start < end;
       continue;
     }
 
@@ -53,6 +56,9 @@ export function matchSequences(before: readonly string[], after: readonly string
 
     if (!shortest && pairs.length > 0) {
       waiting.push({ before: [oldNext, oldEnd], after: [next, end] });
+    } else if (!shortest) {
+      const old = new Set(left);
+      budget.isRough ||= right.some((item) => old.has(item));
     }
   }
 
@@ -60,9 +66,14 @@ export function matchSequences(before: readonly string[], after: readonly string
 }
 
 function shortestEdit(left: string[], right: string[], budget: Budget): [number, number][] | undefined {
-  const length = left.length + right.length;
-  const maxEditLength = Math.min(MOST_EDITS, Math.ceil(budget.left / 4 / length));
-  const changes = diffArrays(left, right, { maxEditLength });
+  // Past its share, nothing is equal any more, which soon ends the search.
+  const floor = budget.left / 2;
+  const comparator = (one: string, other: string): boolean => --budget.left > floor && one === other;
+  const found = diffArrays(left, right, {
+    maxEditLength: Math.min(MOST_EDITS, Math.ceil(Math.sqrt(floor))),
+    comparator,
+  });
+  const changes = budget.left > floor ? found : undefined;
   const pairs: [number, number][] = [];
   let [from, to] = [0, 0];
 
@@ -75,9 +86,6 @@ function shortestEdit(left: string[], right: string[], budget: Budget): [number,
     to += removed ? 0 : count;
   }
 
-  // Each edit tried costs a path of its own, which is dearer than a comparison.
-  const edits = changes ? length - 2 * pairs.length : maxEditLength;
-  budget.left -= edits * (length + 4 * edits);
   return changes && pairs;
 }
 

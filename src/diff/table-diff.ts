@@ -51,8 +51,8 @@ export async function diffTables(
   after: Uint8Array | string,
   options: TableDiffOptions = {},
 ): Promise<TableDiff> {
-  const tables = readTables({ content: before, options: options.before }, { content: after, options: options.after });
-  return compareTables(...tables, options.key);
+  const tables = readTables({ content: before, options: options?.before }, { content: after, options: options?.after });
+  return compareTables(...tables, options?.key);
 }
 
 export function compareTables(before: Table, after: Table, given: readonly string[] | undefined): TableDiff {
@@ -84,7 +84,12 @@ export function compareTables(before: Table, after: Table, given: readonly strin
   const unrelated = isUnrelated
     ? ['The tables have no column in common, so no rows are matched. One may lack its header.']
     : [];
-  return { ...diff, warnings: [...before.warnings, ...after.warnings, ...unrelated, ...lookAlikes(diff)] };
+  const isRetitled =
+    before.title.length > 0 && after.title.length > 0 && before.title.join('\n') !== after.title.join('\n');
+  const retitled = isRetitled
+    ? ['The lines above the header differ too. They were taken for a title, and not compared as rows.']
+    : [];
+  return { ...diff, warnings: [...before.warnings, ...after.warnings, ...unrelated, ...retitled, ...lookAlikes(diff)] };
 }
 
 /** The rows of one key, where either table has several. */

@@ -27,7 +27,7 @@ export function readTables(before: Source, after: Source): [Table, Table] {
 
 function opened(
   name: string,
-  { content, options = {} }: Source,
+  { content, options: given }: Source,
 ): { header: readonly string[]; read(expected: readonly string[]): Table } {
   function naming<T>(work: () => T): T {
     try {
@@ -37,6 +37,7 @@ function opened(
     }
   }
 
+  const options = given ?? {};
   const text = naming(() => textOf(content));
   const guess = naming(() => layoutIn(text, options));
 

@@ -55,9 +55,12 @@ export class RowBounds {
   }
 }
 
-export function checkWidth(width: number): void {
-  if (width > LIMITS.tableColumns) {
-    throw new HoldfastError('LIMIT', `A table can have at most ${LIMITS.tableColumns} columns.`);
+export function checkWidth(width: number, rows = 1): void {
+  if (width > LIMITS.tableColumns || width * rows > LIMITS.tableCells) {
+    throw new HoldfastError(
+      'LIMIT',
+      `A table can have at most ${LIMITS.tableColumns} columns, and ${LIMITS.tableCells} cells.`,
+    );
   }
 }
 

@@ -29,6 +29,8 @@ export type TextDiff =
       readonly removed: number;
       /** `limit` was reached. */
       readonly isCut: boolean;
+      /** They differ too much for the shortest diff to be found in time, so it shows more lines than changed. */
+      readonly isRough: boolean;
       /** What else differs, which marks no line. */
       readonly also: readonly ('encoding' | 'line ends' | 'last line end')[];
     };
@@ -68,7 +70,9 @@ export function diffTexts(
     return { kind: 'large' };
   }
 
-  const blocks = blocksOf(matchSequences(oldLines, lines), oldLines.length);
+  const budget = new Budget();
+  const blocks = blocksOf(matchSequences(oldLines, lines, budget), oldLines.length);
+  const also = otherDifferences(old, now);
   const count = (side: keyof Block): number => blocks.reduce((sum, block) => sum + block[side][1] - block[side][0], 0);
 
   return {
@@ -76,7 +80,8 @@ export function diffTexts(
     ...hunksOf(blocks, oldLines, lines, Math.floor(context), limit),
     added: count('after'),
     removed: count('before'),
-    also: otherDifferences(old, now),
+    isRough: budget.isRough,
+    also: blocks.length + also.length === 0 && old.text !== now.text ? ['line ends'] : also,
   };
 }
 

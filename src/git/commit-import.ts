@@ -64,7 +64,8 @@ export class CommitImporter {
   async add(context: VaultContext, commit: ReadCommit, parents: readonly (readonly Commit[])[]): Promise<Commit> {
     const [own = [], all] = [parents[0], [...new Set(parents.flat())]];
     const merges = all.filter((parent) => !own.includes(parent)).map(({ id }) => id);
-    const git = { commit: commit.bytes, trees: [] as Uint8Array[] };
+    const joins = parents.filter((versions) => versions.length > 1).map((versions) => versions.map(({ id }) => id));
+    const git = { commit: commit.bytes, trees: [] as Uint8Array[], ...(joins.length > 0 && { joins }) };
     const extras: Extras = { git, author: commit.author, ...(merges.length > 0 && { merges }) };
     const change = new Change(context, await context.snapshots.of(all), { time: commit.time, extras });
 

@@ -1,7 +1,5 @@
 import { concat, utf8 } from '../bytes/index.ts';
-import { MAIN_BRANCH } from '../history/index.ts';
 import {
-  branchNames,
   commitsBeyond,
   internalsOf,
   type Label,
@@ -13,7 +11,7 @@ import { DEVICE_DOMAIN, type Exported, HistoryExport } from './history-export.ts
 import type { GitProgress } from './import.ts';
 import { refNames } from './names.ts';
 import { encodeRecord, headerOf, idOf, parseTag, signatureOf } from './objects.ts';
-import { HEAD_SETTING, MAIN_SETTING } from './settings.ts';
+import { gitBranchNames, HEAD_SETTING } from './ref-names.ts';
 
 const CONFIG = '[core]\n\trepositoryformatversion = 0\n\tbare = true\n';
 
@@ -41,8 +39,8 @@ export async function exportGit(
   const { replica, snapshots } = context;
   await committer.latest();
 
-  const [tags, names] = [await branches.labels.tags(), branchNames(replica)];
-  const heads = names.map((name) => snapshots.on(name).heads());
+  const [tags, names] = [await branches.labels.tags(), await gitBranchNames(vault)];
+  const heads = [...names.keys()].map((name) => snapshots.on(name).heads());
   const totalCommits = commitsBeyond(
     replica,
     [...heads.flat(), ...tags.map(({ version }) => replica.commits.require(version))],
@@ -55,8 +53,7 @@ export async function exportGit(
   );
   const report = (): void => onProgress?.({ commits: history.done, totalCommits });
 
-  const mainName = (await branches.labels.setting(MAIN_SETTING)) ?? MAIN_BRANCH;
-  const branchRefs = refNames([mainName, ...names.slice(1)]);
+  const branchRefs = [...names.values()];
   const refs = new Map<string, string>();
 
   for (const [index, name] of branchRefs.entries()) {

@@ -106,6 +106,10 @@ export class HistoryExport {
   async #commit(commit: Commit): Promise<Exported | undefined> {
     const { git, author, standsFor } = extrasOf(commit);
     const { message, time } = bodyOf(commit);
+    for (const ids of git?.joins ?? []) {
+      await this.tip(commit.parents.filter(({ id }) => ids.includes(id)));
+    }
+
     const tree = await this.#treeOf([commit]);
 
     const original = git && (await this.#asImported(commit, git, tree));

@@ -17,9 +17,10 @@ import {
 } from '../vault/index.ts';
 import { CommitImporter, type ReadCommit } from './commit-import.ts';
 import { DEVICE_DOMAIN, HistoryExport } from './history-export.ts';
+import { refNames } from './names.ts';
 import { brokenRepository, idOf, OBJECT_ID, parseCommit, parseTag } from './objects.ts';
+import { gitBranchNames, HEAD_SETTING, MAIN_SETTING, OTHER_MAIN } from './ref-names.ts';
 import { Repository } from './repository.ts';
-import { HEAD_SETTING, MAIN_SETTING } from './settings.ts';
 import type { GitSource } from './source.ts';
 
 const MOST_NESTED_TAGS = 16;
@@ -34,7 +35,7 @@ export interface GitImport {
   readonly commits: number;
   readonly branches: string[];
   readonly tags: string[];
-  /** Refs that were left out, each with the reason. */
+  /** Refs that were left out, or that the vault does not now show as Git does, each with the reason. */
   readonly skipped: { readonly ref: string; readonly reason: string }[];
 }
 
@@ -77,9 +78,14 @@ class Import {
 
     const { commits } = this.#vault.context.replica;
     for (const commit of commits.all()) {
-      const id = commits.held().has(commit) ? undefined : gitIdOf(commit);
+      // Two devices may each have imported it, and after a rewrite another version stands for it.
+      const original = commit.parents.find(({ id }) => id === extrasOf(commit).standsFor) ?? commit;
+      const id = commits.held().has(commit) ? undefined : gitIdOf(original);
       if (id !== undefined) {
-        this.#known.set(id, [commit]);
+        this.#known.set(id, [
+          ...(this.#known.get(id) ?? []).filter((other) => !commit.parents.includes(other)),
+          commit,
+        ]);
       }
     }
   }
@@ -147,14 +153,20 @@ class Import {
     const checkedOut = head.replace('refs/heads/', '');
     const [oldMain = MAIN_BRANCH, oldHead] = [await labels.setting(MAIN_SETTING), await labels.setting(HEAD_SETTING)];
     const main = [oldMain, MAIN_BRANCH, 'master', checkedOut, ...names].find((name) => names.includes(name)) ?? oldMain;
+    const ours = new Map(
+      [...(await gitBranchNames(this.#vault.open(MAIN_BRANCH)))].slice(1).map(([name, ref]) => [ref, name]),
+    );
     const inVault = (name: string): string =>
-      name === main ? MAIN_BRANCH : name === MAIN_BRANCH ? 'main (Git)' : name;
+      name === main ? MAIN_BRANCH : name === MAIN_BRANCH ? OTHER_MAIN : (ours.get(name) ?? name);
+
+    const tagNames = (await labels.tags()).map(({ name }) => name);
+    const ourTags = new Map(refNames(tagNames).map((ref, index) => [ref, tagNames[index]]));
 
     return {
       branches: found.heads
         .map((ref) => ({ ...ref, name: inVault(ref.name) }))
         .sort((left, right) => Number(right.name === MAIN_BRANCH) - Number(left.name === MAIN_BRANCH)),
-      tags: found.tags,
+      tags: found.tags.map((ref) => ({ ...ref, name: ourTags.get(ref.name) ?? ref.name })),
       settings: {
         ...(main !== oldMain && { [MAIN_SETTING]: main }),
         ...(names.includes(checkedOut) && checkedOut !== (oldHead ?? main) && { [HEAD_SETTING]: checkedOut }),
@@ -192,6 +204,13 @@ class Import {
 
     const visit = async (id: string): Promise<void> => {
       throwIfCancelled(this.#options.signal);
+      if (this.#known.get(id)?.some(isCutOff) && !shallow.has(id) && !met.has(id)) {
+        this.#skipped.push({
+          ref: id,
+          reason: 'It came from a shallow clone, so its parents cannot be added. Import into a new vault.',
+        });
+      }
+
       const bytes =
         met.add(id) && !this.#known.has(id) ? (await this.#repository.read(id, 'commit')).bytes.slice() : undefined;
       const commit = bytes && parseCommit(bytes);
@@ -250,14 +269,20 @@ class Import {
     const { context, committer } = this.#vault.branches.get(name);
     const { replica, snapshots } = context;
     const [wanted, heads] = [present(this.#known.get(commit)), replica.commits.heads(name)];
-    const { onlyLeft: beside, onlyRight: lacking } = divergence(heads, wanted);
+    const isBelow = (versions: readonly Commit[]): boolean =>
+      wanted.some((each) => divergence([each], versions).onlyLeft.length === 0);
+    const ending = heads.length === 0 ? replica.commits.ending(name) : undefined;
+    const beside = divergence(heads, wanted).onlyLeft;
 
-    const dropped = beside.filter((each) => extrasOf(each).git);
+    const hasDropped = beside.some((each) => extrasOf(each).git);
     const stale = heads.filter((head) => !wanted.includes(head));
-    const { onlyRight: fresh, common } = divergence(stale, wanted);
+    const { common } = divergence(stale, wanted);
     const [tip] = wanted;
+    const isRewritten = hasDropped && !isBelow(stale);
 
-    if (tip && common && dropped.length > 0 && fresh.length > 0 && (await this.#haveNoWork(beside))) {
+    if (ending && isBelow([ending])) {
+      this.#skipped.push({ ref: name, reason: 'It was deleted in the vault, and has nothing new.' });
+    } else if (tip && common && isRewritten && (await this.#haveNoWork(beside))) {
       const { view } = await snapshots.of(wanted);
       await committer.commit(
         async ({ nodes }) => {
@@ -267,7 +292,14 @@ class Import {
         () => snapshots.of([...stale, ...wanted]),
         { extras: { standsFor: tip.id, merges: wanted.map(({ id }) => id) } },
       );
-    } else if (lacking.length > 0) {
+    } else if (hasDropped) {
+      const reason = isRewritten
+        ? 'The vault has other commits on this branch too, so it shows the files of both.'
+        : 'The vault has later commits on this branch, and they stay.';
+      this.#skipped.push({ ref: name, reason });
+    }
+
+    if (!isBelow(replica.commits.heads(name)) && !(ending && isBelow([ending]))) {
       if (!hasBranch(replica, name)) {
         requireRoomForBranch(replica);
       }
@@ -320,4 +352,9 @@ class Import {
 
     return changed;
   }
+}
+
+function isCutOff(commit: Commit): boolean {
+  const { git } = extrasOf(commit);
+  return commit.parents.length === 0 && git !== undefined && parseCommit(git.commit)?.parents.length !== 0;
 }

@@ -11,7 +11,7 @@ import {
   SMALL_BLOB_BYTES,
 } from '../objects/index.ts';
 import { collect, lookAhead, throwIfCancelled } from '../tasks/index.ts';
-import { type Content, changedNodes, type Item, idsOf, type NodeId, type View } from '../tree/index.ts';
+import { type Content, type Item, idsOf, type NodeId, touchedNames, type View } from '../tree/index.ts';
 import { firstFree, gitNameOf } from './names.ts';
 import { encodeTree, idOf, idOfBlob, MODES, OBJECT_ID, type ObjectKind, plainMode, type TreeEntry } from './objects.ts';
 
@@ -62,7 +62,7 @@ export class Renderer {
   }
 
   async render(view: View): Promise<RenderedFolder> {
-    const touched = this.#last ? await touchedNames(this.#last.view, view) : new Map();
+    const touched = this.#last ? await touchedNames(this.#last.view.tree, view.tree) : new Map();
     const top = await this.#folder(view, await view.require([]), this.#last?.top, touched);
     this.#last = { view, top };
     return top;
@@ -163,23 +163,4 @@ function distinct(entries: readonly Rendered[]): TreeEntry[] {
   }
 
   return result;
-}
-
-/** For each folder, the names under which something differs, at any depth. */
-async function touchedNames(before: View, after: View): Promise<Map<NodeId, Set<string>>> {
-  const touched = new Map<NodeId, Set<string>>();
-  const changed = await changedNodes(before.tree, after.tree);
-
-  for (const { tree } of [before, after]) {
-    const waiting = new Set(changed);
-    for (const id of waiting) {
-      const place = (await tree.node(id))?.place;
-      if (place) {
-        touched.set(place.parent, (touched.get(place.parent) ?? new Set<string>()).add(place.normalName));
-        waiting.add(place.parent);
-      }
-    }
-  }
-
-  return touched;
 }

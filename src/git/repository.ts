@@ -92,7 +92,7 @@ export class Repository {
     for (const path of waiting) {
       if (path.endsWith('/') && path.split('/').length < MOST_REF_DEPTH) {
         waiting.push(...(await this.#source.list(this.#top + path.slice(0, -1))).map((name) => path + name));
-      } else if (!/(\/|\.lock|\/\.[^/]*)$/.test(path)) {
+      } else if (!/(\/|\.lock|\/\.[^/]*|\/desktop\.ini|\/Thumbs\.db)$/.test(path)) {
         const id = (await this.#text(path)).trim();
         if (OBJECT_ID.test(id)) {
           refs.set(path, id);

@@ -13,8 +13,10 @@ const extrasSchema = v.object({
   merges: lenient(v.array(v.string())),
   /** For a revert or a cherry-pick, the state that the change was measured from. */
   base: lenient(v.array(v.string())),
-  /** An imported commit's object as Git had it, and those of its trees that its files do not give again. */
-  git: lenient(v.object({ commit: bytesSchema, trees: v.array(bytesSchema) })),
+  /** An imported commit's object as Git had it, and those of its trees that its files do not give again. `joins` has the versions of each parent that is several. */
+  git: lenient(
+    v.object({ commit: bytesSchema, trees: v.array(bytesSchema), joins: v.optional(v.array(v.array(v.string()))) }),
+  ),
   /** The imported parent whose files it has, after Git's branch was rewritten. An export leaves out the others. */
   standsFor: lenient(v.string()),
   /** Who wrote it, where that is not the device that signed it. */

@@ -34,7 +34,9 @@ export const LIMITS = {
   blameBytes: 2 * MiB,
   blameReadBytes: 128 * MiB,
   tableBytes: 256 * MiB,
-  tableRows: 10_000_000,
+  tableRows: 8_000_000,
+  /** Rows times columns, which only JSON with ever new names can bring far above its bytes. */
+  tableCells: 256 * MiB,
   tableColumns: 16_384,
   /** One of Git's pack files, which is read whole, and a commit or a tag object with the odd trees that it brings. */
   gitPackBytes: 2 * GiB - 1,
@@ -44,6 +46,8 @@ export const LIMITS = {
   /** What is looked through for secrets: of one file, and of all that is shared. */
   secretFileBytes: 1 * MiB,
   secretTotalBytes: 256 * MiB,
+  /** One `.holdfastignore`. */
+  ignoreBytes: 1 * MiB,
   messageLength: 64 * KiB,
   /** A text that is merged, and the lines added and removed in it on one side. */
   mergeBytes: 8 * MiB,

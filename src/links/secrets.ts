@@ -26,7 +26,7 @@ export interface SecretReport {
 }
 
 const NAMES: readonly (readonly [SecretKind, RegExp])[] = [
-  ['environment file', /\/(\.env(rc)?(\.(?!(example|sample|template|dist)$)[^/]+)?|[^/]+\.env)$/i],
+  ['environment file', /\/(\.env(rc)?(?!\.(example|sample|template|dist)$)([-._~ ][^/]*)?|[^/]+\.env)$/i],
   ['private key', /\/(id_(rsa|dsa|ecdsa|ed25519)(_sk)?|[^/]+\.(p12|pfx|jks|keystore|ppk))$/i],
   [
     'credentials file',

@@ -4,9 +4,11 @@ export { AddressTable, type Location } from './address-table.ts';
 export { PatchedBlob } from './blob-patch.ts';
 export { chunksOf, readBlob, readWholeBlob } from './blob-reader.ts';
 export { checkBlobLength, SMALL_BLOB_BYTES, writeBlob, writeSmallBlobs } from './blob-writer.ts';
+export type { BlobTarget } from './chunk-list.ts';
 export { compress, decompress } from './compression.ts';
 export type { DerivedObjects } from './derived-objects.ts';
 export { Downloads, type Supplier, type Want } from './downloads.ts';
+export { dryTarget } from './dry-target.ts';
 export { ObjectStore } from './object-store.ts';
 export { ObjectWriter } from './object-writer.ts';
 export {

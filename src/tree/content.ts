@@ -7,8 +7,9 @@ import type { Stamped } from './register.ts';
 
 /** Modes are those of POSIX and Git. */
 export const FILE_MODE = 0o100644;
+export const PROGRAM_MODE = 0o100755;
 const TYPE_BITS = 0o170000;
-const SYMLINK_TYPE = 0o120000;
+export const SYMLINK_MODE = 0o120000;
 
 export interface Content extends Piece {
   /** Whole milliseconds since 1970. */
@@ -29,17 +30,17 @@ export interface NoteState {
 }
 
 /** A symlink's content is its target. */
-export function isSymlink({ mode }: Content): boolean {
-  return (mode & TYPE_BITS) === SYMLINK_TYPE;
+export function isSymlink({ mode }: Pick<Content, 'mode'>): boolean {
+  return (mode & TYPE_BITS) === SYMLINK_MODE;
 }
 
 /** Neither a symlink nor the entry of a Git submodule. */
-export function isRegularFile({ mode }: Content): boolean {
+export function isRegularFile({ mode }: Pick<Content, 'mode'>): boolean {
   return (mode & TYPE_BITS) === (FILE_MODE & TYPE_BITS);
 }
 
 /** Equal for contents that are no conflict: the same bytes, whatever their times. */
-export function contentId(content: Content): string {
+export function contentId(content: Omit<Content, 'mtime'>): string {
   return `${content.mode & TYPE_BITS} ${content.ref.length} ${toByteString(content.fingerprint)}`;
 }
 

@@ -50,12 +50,12 @@ export async function differences(before: View, after: View, onStep?: () => void
   const all = [...taken];
 
   for (const [key, shown] of gone) {
-    const there = hasCome.has(key) ? undefined : await alike(after, shown);
+    const there = hasCome.has(key) ? undefined : await alike(after, before, shown);
     all.push(...(hasLeft.has(key) ? [] : [{ before: shown, after: there, isMoved: false }]));
   }
 
   for (const [key, shown] of come) {
-    const there = hasLeft.has(key) ? undefined : await alike(before, shown);
+    const there = hasLeft.has(key) ? undefined : await alike(before, after, shown);
     all.push(
       ...(hasCome.has(key) || (there && gone.has(key)) ? [] : [{ before: there, after: shown, isMoved: false }]),
     );
@@ -96,9 +96,16 @@ function paired(was: readonly Shown[], is: readonly Shown[]): (readonly [Shown |
   ];
 }
 
-async function alike(view: View, { item, names }: Shown): Promise<Shown | undefined> {
+/** What has its path in `view`, unless that is elsewhere in `own`, as when its folder was moved. */
+async function alike(view: View, own: View, { item, names }: Shown): Promise<Shown | undefined> {
   const there = await view.find(names);
-  return there && !there.value === !item.value ? { item: there, names } : undefined;
+  if (!there || !there.value !== !item.value) {
+    return undefined;
+  }
+
+  const places = await Promise.all(idsOf(there).map((id) => own.locate(id)));
+  const isElsewhere = places.every((place) => place && keyOf(place) !== keyOf({ item, names }));
+  return isElsewhere && !item.isCopy ? undefined : { item: there, names };
 }
 
 class Locator {

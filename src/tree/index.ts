@@ -1,6 +1,6 @@
 /** A branch's files and folders, as stamped registers in one Merkle search tree: reading, editing and joining them. */
 
-export { changedNodes } from './changed-nodes.ts';
+export { changedNodes, touchedNames } from './changed-nodes.ts';
 export { type Collision, findCollisions } from './conflict-finder.ts';
 export { withMarker } from './conflict-name.ts';
 export {
@@ -8,11 +8,14 @@ export {
   contentId,
   decodeContent,
   encodeContent,
+  FILE_MODE,
   isRegularFile,
   isSymlink,
   NOTE_ORIGIN_BYTES,
   type NoteState,
   noteOf,
+  PROGRAM_MODE,
+  SYMLINK_MODE,
 } from './content.ts';
 export { type Deleted, Deletion } from './deletion.ts';
 export { differences, isEdited, type Shown } from './differences.ts';
@@ -21,7 +24,7 @@ export { type Fact, type FactKind, factOfKey, factsOf, isDay, STAR, topicOf } fr
 export { type ContentValue, type FileNode, FileTree, type TreeStore, treeStore } from './file-tree.ts';
 export { deleteItem, mainId, moveItem, writeItem } from './item-edits.ts';
 export { join } from './join.ts';
-export { type NodeId, nodeOfKey, ROOT } from './layout.ts';
+export { NODE_ID_BYTES, type NodeId, nodeOfKey, ROOT } from './layout.ts';
 export { checkNewPath, formatPath, isValidName, parsePath } from './names.ts';
 export { NodeEditor } from './node-editor.ts';
 export { checkWritable, isRefusal, requireFile, requireFolder } from './path-checks.ts';

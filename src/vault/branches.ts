@@ -3,9 +3,9 @@
  * A deletion is a last commit that counts as no head. So a change that it had not seen keeps the branch alive.
  */
 
-import { compareStrings } from '../bytes/index.ts';
+import { compareStrings, sameBytes } from '../bytes/index.ts';
 import { HoldfastError } from '../errors/index.ts';
-import { divergence, isHiddenBranch, MAIN_BRANCH } from '../history/index.ts';
+import { type Commit, divergence, isHiddenBranch, MAIN_BRANCH } from '../history/index.ts';
 import { LIMITS } from '../limits/index.ts';
 import type { VaultContext } from './change.ts';
 import type { Committer } from './committer.ts';
@@ -19,7 +19,7 @@ export interface Branch {
   readonly isDeleted: boolean;
   /** Of its latest version. 0 where it has none. */
   readonly time: number;
-  /** How many versions it has that the branch that was asked lacks, and the reverse. */
+  /** How many changes it has that the branch that was asked lacks, and the reverse. */
   readonly ahead: number;
   readonly behind: number;
 }
@@ -28,11 +28,14 @@ export interface Branch {
 export function checkRefName(name: string, what: 'branch' | 'tag'): string {
   const trimmed = typeof name === 'string' ? name.trim() : '';
   if (trimmed === '' || trimmed.startsWith('.') || !trimmed.isWellFormed() || /\p{Cc}/u.test(trimmed)) {
-    throw new HoldfastError('INVALID_NAME', `Give the ${what} a name, as one line that does not start with a dot.`);
+    throw new HoldfastError(
+      'INVALID_NAME',
+      `Give the ${what === 'tag' ? 'version' : what} a name, as one line that does not start with a dot.`,
+    );
   }
 
   if (trimmed.length > LIMITS.refNameLength) {
-    throw new HoldfastError('LIMIT', `A ${what}'s name can have at most ${LIMITS.refNameLength} characters.`);
+    throw new HoldfastError('LIMIT', `That name can have at most ${LIMITS.refNameLength} characters.`);
   }
 
   return trimmed.normalize('NFC');
@@ -66,8 +69,8 @@ export function listBranches({ replica, snapshots }: VaultContext, withDeleted: 
       heads: heads.map(({ id }) => id),
       isDeleted: !hasBranch(replica, name),
       time: Math.max(0, ...heads.map((head) => bodyOf(head).time)),
-      ahead: onlyLeft.length,
-      behind: onlyRight.length,
+      ahead: onlyLeft.filter(isWork).length,
+      behind: onlyRight.filter(isWork).length,
     };
   });
 }
@@ -111,4 +114,10 @@ export async function deleteBranch(
 
   const base = () => snapshots.on(requireBranch(replica, name)).current();
   return (await committer.commit(({ nodes }) => nodes.note('unbranch', name), base, { extras: { ends: true } }))?.id;
+}
+
+/** Starting, ending or merging a branch may leave the files as a parent had them. */
+function isWork(commit: Commit): boolean {
+  const { root } = bodyOf(commit);
+  return !commit.parents.some((parent) => sameBytes(bodyOf(parent).root.bytes, root.bytes));
 }

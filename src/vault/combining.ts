@@ -10,6 +10,7 @@ import {
   type FileNode,
   findCollisions,
   formatPath,
+  idsOf,
   keepContent,
   type NodeId,
   planUndo,
@@ -54,7 +55,10 @@ export async function merge(
 
     for (const collision of await newCollisions(ours.view, joined.view)) {
       const sides = collision.sides.flatMap(({ value }) => value?.content ?? []);
-      const base = sides.length === collision.sides.length ? await baseOfSides(context, collision.sides) : undefined;
+      // Two files that only came to share a name may have begun alike, and are still two.
+      const isOneFile =
+        collision.sides.map(idsOf).reduce((shared, ids) => shared.filter((id) => ids.includes(id))).length > 0;
+      const base = isOneFile ? await baseOfSides(context, collision.sides) : undefined;
       const content = base && (await mergeContents(context, change, base.content, sides));
       await (content && change.edit(({ nodes }) => keepContent(nodes, collision, content)));
     }
@@ -107,14 +111,23 @@ async function apply(
   for (const id of await changedNodes(base.tree, target.tree)) {
     const [was, wanted, now] = await Promise.all([base.tree.node(id), target.tree.node(id), ours.view.tree.node(id)]);
     const planned = plan.get(id) ?? { place: false, content: false };
+    const twins = was && (!wanted || !isSameContent(was, wanted)) ? await newTwinsOf(was, base, target, ours.view) : [];
+
+    for (const twin of twins) {
+      if (wanted) {
+        contested.push({ was, wanted, now: twin });
+      } else if (!now || plan.has(id) || isSameFile(was, now)) {
+        plan.set(twin.id, { place: true, content: true });
+      }
+    }
 
     if (!wanted && now && !plan.has(id)) {
-      if (isSameContent(was, now)) {
+      if (isSameFile(was, now)) {
         plan.set(id, { place: true, content: true });
       } else {
         kept.push(id);
       }
-    } else if (wanted && was && !now && !isSameContent(was, wanted)) {
+    } else if (wanted && was && !now && !isSameContent(was, wanted) && twins.length === 0) {
       plan.set(id, { place: true, content: true });
       kept.push(id);
     } else if (wanted && now) {
@@ -174,6 +187,27 @@ async function applyContent(
     nodes.writeContent(now.id, merged ?? theirs.bytes, merged ? others : now.contents);
     nodes.edits.push({ op: 'edit', node: now.id, path: formatPath(names), isFolder: false });
   });
+}
+
+/** The nodes here that show as that file, with that content, and that the change knew nothing of. */
+async function newTwinsOf(was: FileNode, base: View, target: View, ours: View): Promise<FileNode[]> {
+  const names =
+    was.contents.length === 1 ? ((await ours.locate(was.id)) ?? (await base.locate(was.id)))?.names : undefined;
+  const twins: FileNode[] = [];
+
+  for (const { node } of (names && (await ours.find(names)))?.parts ?? []) {
+    if (isSameContent(was, node) && !(await base.tree.node(node.id)) && !(await target.tree.node(node.id))) {
+      twins.push(node);
+    }
+  }
+
+  return twins;
+}
+
+function isSameFile(left: FileNode | undefined, right: FileNode): boolean {
+  return (
+    left?.place.parent === right.place.parent && left.place.name === right.place.name && isSameContent(left, right)
+  );
 }
 
 function isSameContent(left: FileNode | undefined, right: FileNode): boolean {

@@ -28,6 +28,13 @@ interface Lead {
   readonly value: ContentValue;
 }
 
+interface Beginnings {
+  readonly origins: ReadonlyMap<NodeId, NodeId>;
+  readonly added: ReadonlySet<NodeId> | undefined;
+}
+
+const beginnings = new WeakMap<Commit, Beginnings>();
+
 /** The contents that a file has had, the latest first. */
 export async function pastContents(context: VaultContext, file: Item): Promise<PastContent[]> {
   const leads: Lead[] = file.parts.flatMap(({ node, values }) => values.map((value) => ({ node: node.id, value })));
@@ -79,14 +86,32 @@ async function replacedBy(context: VaultContext, commit: Commit, node: NodeId): 
     return before.filter((lead) => !kept.includes(lead.value.stamp));
   }
 
-  const ops = await readOps(context.replica.objects, bodyOf(commit).ops);
-  const origin = ops.find((op) => op.node === node && op.origin !== undefined)?.origin;
+  const { origins, added } = await beginningsIn(context, commit);
+  const origin = origins.get(node);
   if (origin !== undefined) {
     return splitFrom(context, commit, origin);
   }
 
-  const isNew = ops.some((op) => op.node === node && op.op === 'add') || !ops.some((op) => op.op === 'restore');
-  return isNew ? [] : beforeDeletion(context, commit, node);
+  return !added || added.has(node) ? [] : beforeDeletion(context, commit, node);
+}
+
+/** Remembered, since a merge asks once for each file, and one log may list them all. `added` is only for one that restores. */
+async function beginningsIn({ replica }: VaultContext, commit: Commit): Promise<Beginnings> {
+  let known = beginnings.get(commit);
+  if (!known) {
+    const ops = commit.parents.length > 0 ? await readOps(replica.objects, bodyOf(commit).ops) : [];
+    known = {
+      origins: new Map(
+        ops.flatMap(({ node, origin }) => (origin === undefined ? [] : [[node, origin] as const])).reverse(),
+      ),
+      added: ops.some(({ op }) => op === 'restore')
+        ? new Set(ops.filter(({ op }) => op === 'add').map(({ node }) => node))
+        : undefined,
+    };
+    beginnings.set(commit, known);
+  }
+
+  return known;
 }
 
 /** The side of a conflict that left `origin` in this commit. */

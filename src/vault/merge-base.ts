@@ -12,7 +12,12 @@ export async function baseOfSides(context: VaultContext, sides: readonly Item[])
     const base = only && !earlier ? extrasOf(only.commit).base : undefined;
     const [node] = sides[index] ? idsOf(sides[index]) : [];
     const isHere = node !== undefined && base?.every((id) => replica.commits.get(id)?.body);
-    const value = isHere ? (await (await snapshots.at(base)).view.tree.node(node))?.contents[0] : undefined;
+    const made = only && isHere ? await snapshots.treeOf(only.commit).node(node) : undefined;
+
+    // That base holds only against what it was put beside, and what came of that.
+    const beside = new Set(made?.contents.map(({ stamp }) => stamp));
+    const holds = made && histories.every((history) => history.some((past) => beside.has(past.value.stamp)));
+    const value = holds ? (await (await snapshots.at(base)).view.tree.node(made.id))?.contents[0] : undefined;
     if (value) {
       return value;
     }

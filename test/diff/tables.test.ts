@@ -226,3 +226,16 @@ it('exports a diff as CSV in which no cell can be a formula, however a spreadshe
     }),
   );
 });
+
+it('never hides a change among what it takes for a title', async () => {
+  const prices = 'price\n10\n20\n1,5\n2,5\n3,5\n4,5\n';
+  await expectCode(diffTables(prices, prices.replace('20', '99')), 'AMBIGUOUS');
+
+  const people = 'name\nAnn\nDoe, J\nRoe, R\nPoe, E\n';
+  expect((await diffTables(people, people.replace('Ann', 'Bob'))).warnings).toEqual([
+    expect.stringContaining('above the header differ'),
+  ]);
+
+  const dated = (day, price) => `Exported,2024-01-${day}\n\nid,price\n1,10\n2,${price}\n`;
+  expect(counts(await diffTables(dated(10, 20), dated(11, 99)))).toEqual([0, 0, 1]);
+});

@@ -86,3 +86,11 @@ it('falls back for binary and huge files, shortens one long line, and stops at t
   expect(cut.isCut).toBe(true);
   expect(drawn(cut).length).toBeLessThan(130);
 });
+
+it('finds a few edits among lines that repeat, and says when it could not', () => {
+  const lines = [...noise(200_000)].map((byte) => `${byte % 101}\n`);
+  const edited = lines.map((line, index) => (index % 1000 === 500 ? 'edited\n' : line));
+  expect(diffTexts(lines.join(''), edited.join(''))).toMatchObject({ added: 200, removed: 200, isRough: false });
+  expect(diffTexts(lines.join(''), lines.toReversed().join(''), { limit: 10 }).isRough).toBe(true);
+  expect(diffTexts('a\r\nb\nc\n', 'a\nb\r\nc\n').also).toEqual(['line ends']);
+});

@@ -347,3 +347,63 @@ describe('a vault', () => {
     expect([git.refs(), git.faults()]).toEqual(['', []]);
   });
 });
+
+describe('going to and fro', () => {
+  it('keeps ids on top of a join, and makes no copies of branches and tags', async () => {
+    const { laptop, phone } = await twoDevices({ '/a': 'a' });
+    await laptop.vault.tagVersion('Sent to print');
+    await laptop.vault.createBranch('Second draft');
+    await laptop.vault.writeFile('/laptop', 'l');
+    await phone.vault.writeFile('/phone', 'p');
+    await meet(laptop, phone);
+
+    const clone = gitIn(temporaryFolder());
+    clone('clone', (await exported(laptop.vault)).folder, '.');
+    clone('branch', 'Second-draft', 'origin/Second-draft');
+    clone.commit('In Git', { a: 'edited' });
+
+    expect(await importGit(laptop.vault, from(clone))).toMatchObject({ commits: 1, branches: ['main'], tags: [] });
+    await expectSame(laptop.vault, clone);
+  });
+
+  it.each(['an amend and work in the vault', 'an import on two devices'])(
+    'gives no false conflict after %s',
+    async (what) => {
+      const git = newRepository(temporaryFolder());
+      git.commit('Start', { z: 'z' });
+      git.commit('More', { a: '1', b: '1' });
+      const { laptop, phone } = await twoDevices();
+      await importGit(laptop.vault, from(git));
+
+      if (what.includes('amend')) {
+        git.commit('Amended', { a: '2', b: '2' }, '--amend');
+        await importGit(laptop.vault, from(git));
+      } else {
+        await importGit(phone.vault, from(git));
+        await meet(laptop, phone);
+      }
+
+      await laptop.vault.writeFile('/other', 'o');
+      git('rm', 'b');
+      git.commit('Later', { a: '3' });
+      await importGit(laptop.vault, from(git));
+      expect(await contents(laptop.vault)).toEqual({ '/a': '3', '/other': 'o', '/z': 'z' });
+    },
+  );
+
+  it('says where the vault does not follow Git', async () => {
+    const git = newRepository(temporaryFolder());
+    git.commit('Start', { a: '1' });
+    git('branch', 'side');
+    git.commit('More', { a: '2' });
+    const { vault } = await newVault();
+    await importGit(vault, from(git));
+    const reasons = async () => (await importGit(vault, from(git))).skipped.map(({ reason }) => reason).join();
+
+    await vault.deleteBranch('side');
+    git('reset', '--hard', 'HEAD~');
+    expect(await reasons()).toMatch(/later commits.*deleted in the vault/);
+    git.commit('Another start', { a: '3' }, '--amend');
+    expect(await reasons()).toContain('the files of both');
+  });
+});

@@ -19,7 +19,7 @@ describe('a branch', () => {
     await save(laptop.vault, '/a.txt', TEXT.replace('one', 'ONE'));
     await meet(laptop, phone);
 
-    expect(laptop.vault.branches()).toMatchObject([{ name: 'main' }, { name: 'draft', ahead: 2, behind: 1 }]);
+    expect(laptop.vault.branches()).toMatchObject([{ name: 'main' }, { name: 'draft', ahead: 1, behind: 1 }]);
     expect(await contents(phone.vault)).toEqual({ '/a.txt': TEXT.replace('one', 'ONE') });
 
     const { version, conflicts } = await laptop.vault.merge('draft');
@@ -224,4 +224,52 @@ describe('a comparison', () => {
     expect(reads).toBeGreaterThan(0);
     expect(reads).toBeLessThan(50);
   });
+});
+
+describe('nothing is merged or deleted on a false base', () => {
+  it('after a cherry-pick that left a conflict', async () => {
+    const { vault } = await newVault();
+    await save(vault, '/f', TEXT);
+    const [first, other] = [await vault.createBranch('first'), await vault.createBranch('other')];
+    await save(first, '/f', TEXT.replace('one', 'ONE'));
+    const picked = await save(first, '/f', TEXT.replace('one', 'ONE').replace('three', 'THREE'));
+    await save(other, '/f', TEXT.replace('five', 'FIVE'));
+    await save(vault, '/f', TEXT.replace('three', '3'));
+
+    await vault.remove((await vault.cherryPick(picked)).conflicts[0].sides[1].path);
+    await vault.merge('other');
+    expect(Object.values(await contents(vault)).join()).toMatch(/^(?=.*ONE)(?=.*THREE)(?=.*FIVE)/s);
+  });
+
+  it('of two files that began alike and came to share a name', async () => {
+    const { vault } = await newVault();
+    await fill(vault, { '/jan': TEXT, '/feb': TEXT });
+    await fill(vault, { '/jan': TEXT.replace('one', 'jan'), '/feb': TEXT.replace('five', 'feb') });
+    await (await vault.createBranch('side')).rename('/feb', '/final');
+    await vault.rename('/jan', '/final');
+    expect((await vault.merge('side')).conflicts).toHaveLength(1);
+  });
+
+  it('when a picked change meets a renamed file, or one that both branches added', async () => {
+    const { vault } = await newVault();
+    await save(vault, '/a', 'a');
+    const side = await vault.createBranch('side');
+    await fill(side, { '/edited': 'same', '/deleted': 'same' });
+    await fill(vault, { '/edited': 'same', '/deleted': 'same' });
+    await vault.rename('/a', '/keep');
+
+    const version = await side.batch((draft) =>
+      Promise.all([draft.remove('/a'), draft.remove('/deleted'), draft.writeFile('/edited', 'new')]),
+    );
+    expect(await vault.cherryPick(version)).toMatchObject({ conflicts: [], kept: ['/keep'] });
+    expect(await contents(vault)).toEqual({ '/edited': 'new', '/keep': 'a' });
+  });
+});
+
+it("a comparison takes a file under a moved folder's old path for a new one", async () => {
+  const { vault } = await newVault();
+  const first = await fill(vault, { '/d/x': 'x', '/d/y': 'y' });
+  await vault.rename('/d', '/old');
+  await fill(vault, { '/d/x': 'x', '/d/y': 'other' });
+  expect(drawn(await vault.compare(first))).toEqual(['added /d', 'added /d/x', 'added /d/y', 'moved /d /old']);
 });

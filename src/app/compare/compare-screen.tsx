@@ -1,7 +1,9 @@
 import { useSignal } from '@preact/signals';
 import { ArrowLeft, ArrowLeftRight, Equal } from 'lucide-preact';
 import type { JSX } from 'preact';
+import { useEffect } from 'preact/hooks';
 import type { FileChange } from '../../vault/index.ts';
+import { isInDialog } from '../commands/keyboard.tsx';
 import { Button, IconButton } from '../controls/buttons.tsx';
 import { Empty } from '../controls/empty.tsx';
 import { Problem } from '../controls/form.tsx';
@@ -32,6 +34,12 @@ export function CompareScreen(): JSX.Element {
   );
   const changes = value?.task === task ? value.changes : undefined;
   const most = useSignal(PAGE);
+
+  useEffect(() => {
+    const onKeyDown = ({ key }: KeyboardEvent): unknown => key === 'Escape' && !isInDialog() && history.back();
+    addEventListener('keydown', onKeyDown);
+    return () => removeEventListener('keydown', onKeyDown);
+  }, []);
 
   const chosen =
     changes?.find((each) => each.path === path) ??
@@ -108,7 +116,7 @@ function ChangeLine({
         <Name name={lastName(of.path)} />
         {folder && <bdi class="hint clipped">{undisguised(folder)}</bdi>}
       </span>
-      <span class={`badge ${of.change}`}>{wordFor(of)}</span>
+      <span class={`badge ${of.change}`}>{wordFor(of) + (of.change === 'moved' && of.isEdited ? ', edited' : '')}</span>
     </button>
   );
 }

@@ -18,6 +18,7 @@ import { ReadingChoices, Warnings } from '../tables/reading-choices.tsx';
 import { useDiffWorker } from './use-diff-worker.ts';
 
 const MOST_NAMED = 8;
+const RENAMED = 'A column that was renamed counts as one removed and one added, and its values are not compared.';
 
 export function TableDiffView({
   path,
@@ -83,10 +84,23 @@ export function TableDiffView({
         </div>
       )}
 
-      <Warnings of={diff ? [...duplicatesOf(diff), ...diff.warnings] : []} />
+      <Warnings
+        of={
+          diff
+            ? [
+                ...duplicatesOf(diff),
+                ...(diff.columns.added.length > 0 && diff.columns.removed.length > 0 ? [RENAMED] : []),
+                ...diff.warnings,
+              ]
+            : []
+        }
+      />
       {!diff && <Pending error={error} text="Comparing the tables" />}
       {diff?.size === 0 && (
-        <Empty icon={Equal} title="No row differs">
+        <Empty
+          icon={Equal}
+          title={diff.width > common.length ? 'No row differs in the columns that both have' : 'No row differs'}
+        >
           The order of rows and columns does not count, and nor does how the file was saved.
         </Empty>
       )}

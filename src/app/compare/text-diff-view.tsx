@@ -47,7 +47,7 @@ export function TextDiffView({ load, isSplit, fallback }: Props): JSX.Element {
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: what scrolls must be reachable by keyboard.
     <div class="text-diff" tabIndex={0}>
-      <p class="hint">{`${count(diff.added, 'line')} added, ${count(diff.removed, 'line')} removed. ${also}`}</p>
+      <p class="hint">{`${count(diff.added, 'line')} added, ${count(diff.removed, 'line')} removed. ${also}${diff.isRough ? ' They differ too much to be lined up exactly, so some of these lines may be unchanged.' : ''}`}</p>
       <div class={isSplit ? 'diff-lines split' : 'diff-lines'}>
         {diff.hunks.map(({ skipped, lines }, index) => (
           <Fragment key={index}>

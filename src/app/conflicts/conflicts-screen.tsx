@@ -24,8 +24,8 @@ export function ConflictsScreen(): JSX.Element {
       {all && all.length > 0 && (
         <>
           <p class="lead">
-            These were changed on several devices while they were apart. Every side is safe, and one that you do not
-            keep stays among the file’s versions.
+            These were changed in two places at once, such as on devices that were apart. Every side is safe, and one
+            that you do not keep stays among the file’s versions.
           </p>
           {all.slice(0, most.value).map((conflict) => (
             <ConflictCard key={conflict.path + conflict.sides.map((side) => side.version).join()} conflict={conflict} />

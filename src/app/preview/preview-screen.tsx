@@ -20,6 +20,7 @@ import { closeFile, downloadPath, open } from '../state/file-actions.ts';
 import { entries, listing } from '../state/listing.ts';
 import { go, isSearching, place } from '../state/place.ts';
 import { selectOnly } from '../state/selection.ts';
+import { branch, usesBranches } from '../state/vaults.ts';
 import { service } from '../state/worker.ts';
 import { type FileSource, tableKindOf } from './file-source.ts';
 import { FileView, viewKindOf } from './file-view.tsx';
@@ -77,6 +78,7 @@ export function PreviewScreen({ path }: { path: string }): JSX.Element {
           <p class="hint clipped">
             {entry &&
               [
+                usesBranches.value && !at && `On ${branch.value}`,
                 entry.size > 0 && formatSize(entry.size),
                 at ? `as it was on ${formatTime(at.time)}` : formatTime(entry.mtime),
               ]

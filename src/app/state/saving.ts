@@ -1,7 +1,7 @@
 import { proxy, transfer } from 'comlink';
-import { safeName } from '../../archive/safe-names.ts';
 import { saveDownload } from '../../browser/page/index.ts';
 import { HoldfastError, messageOf } from '../../errors/index.ts';
+import { safeName } from '../../text/safe-names.ts';
 import { quoted } from '../format.ts';
 import { during } from './work.ts';
 

@@ -1,17 +1,25 @@
 /** Branches, and bringing changes from one place in history to another. */
 
 import type { Version } from '../../vault/index.ts';
-import { count, describeItems, formatTime, quoted } from '../format.ts';
+import { count, formatTime, quoted } from '../format.ts';
 import { lastName } from '../paths.ts';
 import { closeDialog } from './dialog.ts';
 import { reportChange } from './going-back.ts';
-import { go, type Side } from './place.ts';
+import { go, place, type Side } from './place.ts';
 import { showError, showToast, whileShowing } from './toasts.ts';
-import { branch, refreshVaults, vaultId } from './vaults.ts';
+import { branch, currentVault, refreshVaults, vaultId } from './vaults.ts';
 import { service } from './worker.ts';
 
-export function sideOf({ version, time }: Pick<Version, 'version' | 'time'>): Side {
-  return { heads: [version], label: formatTime(time) };
+/** By its name or its message, where it has one. */
+export function sideOf({
+  version,
+  time,
+  message,
+  tags = [],
+}: Pick<Version, 'version' | 'time' | 'message'> & { tags?: readonly (string | { name: string })[] }): Side {
+  const [tag] = tags;
+  const name = (typeof tag === 'object' ? tag.name : tag) ?? message.split('\n', 1)[0]?.slice(0, 40);
+  return { heads: [version], label: name ? `${name} (${formatTime(time)})` : formatTime(time) };
 }
 
 export function compare(from: Side, to: Side, path?: string): void {
@@ -20,7 +28,10 @@ export function compare(from: Side, to: Side, path?: string): void {
 }
 
 /** What one version changed. */
-export function showChanges(version: Pick<Version, 'version' | 'time' | 'parents' | 'merged'>, path?: string): void {
+export function showChanges(
+  version: Pick<Version, 'version' | 'time' | 'message' | 'parents' | 'merged'>,
+  path?: string,
+): void {
   compare(
     { heads: version.parents.filter((id) => !version.merged.includes(id)), label: 'Just before' },
     sideOf(version),
@@ -34,9 +45,8 @@ export async function currentSide(label = 'Now'): Promise<Side> {
 
 export async function switchTo(name: string): Promise<void> {
   await service().versions.switchTo(vaultId.value, name);
-  go({ at: undefined }, 'replace');
+  go({ at: undefined, file: place.value.file }, 'replace');
   await refreshVaults();
-  showToast({ text: `You are on the branch ${quoted(name)}.` });
 }
 
 export async function createBranch(name: string, from?: string | readonly string[]): Promise<void> {
@@ -44,12 +54,19 @@ export async function createBranch(name: string, from?: string | readonly string
 }
 
 export async function deleteBranch(name: string): Promise<void> {
-  const id = vaultId.value;
+  const [id, wasShown] = [vaultId.value, name === branch.value];
   const last = await service().versions.deleteBranch(id, name);
   await refreshVaults();
   showToast({
     text: `Deleted the branch ${quoted(name)}.`,
-    action: { label: 'Undo', run: () => service().versions.createBranch(id, name, last).catch(showError) },
+    action: {
+      label: 'Undo',
+      run: () =>
+        service()
+          .versions.createBranch(id, name, last)
+          .then(() => (wasShown ? service().versions.switchTo(id, name) : undefined))
+          .catch(showError),
+    },
   });
 }
 
@@ -81,11 +98,27 @@ async function bring(
 
   const { version, conflicts, kept } = await whileShowing('Merging…', service().versions.bring(id, how, what));
   const clashes = conflicts.length > 0 ? ` It left ${count(conflicts.length, 'conflict')}.` : '';
-  const stays =
-    kept.length > 0 ? ` Kept ${describeItems(kept.map(lastName))}, which one side deleted and the other changed.` : '';
+  const named =
+    kept.length <= 3
+      ? kept.map((path) => quoted(lastName(path))).join(', ')
+      : `${quoted(lastName(kept[0] ?? ''))} and ${kept.length - 1} more`;
+  const stays = kept.length > 0 ? ` Kept ${named}: one side has changes, and the other lacks the file.` : '';
 
   await reportChange(id, version === undefined ? [] : [version], text + clashes + stays, stays.trim() || unchanged);
   if (conflicts.length > 0 && id === vaultId.value) {
     go({ screen: 'conflicts', at: undefined });
   }
 }
+
+let shown = { id: '', name: '' };
+
+// It may have been switched in another tab.
+currentVault.subscribe((vault) => {
+  if (vault?.state === 'open') {
+    if (vault.id === shown.id && vault.branch !== shown.name) {
+      showToast({ text: `You are on the branch ${quoted(vault.branch)}.` });
+    }
+
+    shown = { id: vault.id, name: vault.branch };
+  }
+});

@@ -75,8 +75,8 @@ export function BranchesDialog(): JSX.Element {
 function BranchLine({ of: { name, heads, ahead, behind, time } }: { of: Branch }): JSX.Element {
   const isShown = name === branch.value;
   const standing = [
-    ahead > 0 && `${count(ahead, 'version')} ahead`,
-    behind > 0 && `${count(behind, 'version')} behind`,
+    ahead > 0 && `${count(ahead, 'change')} ahead`,
+    behind > 0 && `${count(behind, 'change')} behind`,
     time > 0 && formatTime(time),
   ];
 
@@ -103,6 +103,13 @@ function BranchLine({ of: { name, heads, ahead, behind, time } }: { of: Branch }
             label={`Merge into ${quoted(branch.value.slice(0, 16))}`}
             class="quiet"
             onClick={() => mergeBranch(name)}
+          />
+        )}
+        {isShown && name !== 'main' && canWrite.value && (
+          <Button
+            label="Merge into main"
+            class="quiet"
+            onClick={() => switchTo('main').then(() => mergeBranch(name))}
           />
         )}
         {!isShown && <Button label="Switch" class="quiet accent" onClick={() => switchTo(name).then(closeDialog)} />}

@@ -54,7 +54,10 @@ export function GitImportDialog(): JSX.Element {
   return (
     <Dialog title="Import from Git">
       <Form submitLabel="Import" isBlocked={picked.value.length === 0} onCancel={closeDialog} onSubmit={submit}>
-        <p>It brings in every branch and tag, with all their history. Importing again later brings only what is new.</p>
+        <p>
+          It brings in every branch and tag, with all their history. Importing again later brings only what is new.
+          Edits that are not committed are left out, and “master” is called “main” here.
+        </p>
         <div class="field">
           <label for={id}>Repository folder</label>
           <input
@@ -93,7 +96,7 @@ function Imported({ commits, branches, tags, skipped }: GitImport): JSX.Element 
             ? 'The repository has nothing new.'
             : `Imported ${count(commits, 'commit')}, ${branchCount} and ${count(tags.length, 'tag')}.`}
         </p>
-        {skipped.length > 0 && <p>These were left out:</p>}
+        {skipped.length > 0 && <p>These are not as Git has them:</p>}
         <PathList lines={skipped.map(({ ref, reason }) => ({ path: ref, message: reason }))} />
         <div class="form-actions">
           <Button label="Done" class="primary" onClick={closeDialog} />
@@ -131,7 +134,8 @@ export function GitExportDialog(): JSX.Element {
       <Form submitLabel="Save as ZIP" onCancel={closeDialog} onSubmit={() => save().then(closeDialog)}>
         <p>
           The ZIP holds a repository with every branch and named version. Unpack it, and run <code>git clone</code> on
-          the folder. Empty folders, and the tags and fields of files, are left out.
+          the folder. Empty folders, and the tags and fields of files, are left out. Each side of a conflict becomes a
+          file.
         </p>
         <p class="note">It is not encrypted, and it has every earlier version and every deleted file.</p>
       </Form>

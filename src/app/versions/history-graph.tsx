@@ -8,11 +8,12 @@ import type { GraphRow } from '../../activity/index.ts';
 import { Signed } from '../activity/signed.tsx';
 import { titleOf } from '../activity/wording.ts';
 import { reporting } from '../controls/buttons.tsx';
+import { focusMain } from '../controls/focus.ts';
 import { useLoaded } from '../controls/use-loaded.ts';
 import { useRows } from '../controls/use-rows.ts';
 import { isNarrow } from '../controls/viewport.ts';
 import { formatTime, undisguised } from '../format.ts';
-import { go } from '../state/place.ts';
+import { go, place } from '../state/place.ts';
 import { revision, usesBranches, vaultId } from '../state/vaults.ts';
 import { service } from '../state/worker.ts';
 
@@ -48,12 +49,18 @@ export function HistoryGraph({ total, lanes, selected, onChoose }: Props): JSX.E
   /** Keys come faster than answers. */
   const wanted = useRef(cursor);
 
+  // Only a choice scrolls the list, and not a version that arrives above it.
+  const scrolledTo = useRef(place.value.version === undefined ? selected : undefined);
+
   useEffect(() => {
     wanted.current = cursor;
-    if (cursor >= 0) {
+    if (cursor >= 0 && place.value.version !== undefined && scrolledTo.current !== selected) {
+      scrolledTo.current = selected;
       rows.scrollToIndex(cursor);
     }
   }, [cursor]);
+
+  useEffect(focusMain, []);
 
   function onKeyDown(event: KeyboardEvent): void {
     const at = wanted.current;

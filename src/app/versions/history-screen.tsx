@@ -12,7 +12,6 @@ import { Empty } from '../controls/empty.tsx';
 import { Problem } from '../controls/form.tsx';
 import { useLoaded } from '../controls/use-loaded.ts';
 import { isNarrow } from '../controls/viewport.ts';
-import { formatTime } from '../format.ts';
 import { closeDialog, openDialog } from '../state/dialog.ts';
 import { go, place } from '../state/place.ts';
 import { revision, vaultId } from '../state/vaults.ts';
@@ -22,7 +21,7 @@ import { BranchButton } from './branch-button.tsx';
 import { HistoryGraph } from './history-graph.tsx';
 import { VersionPane } from './version-pane.tsx';
 
-type Marked = Pick<GraphRow, 'version' | 'time'>;
+type Marked = Parameters<typeof sideOf>[0];
 
 export function HistoryScreen(): JSX.Element {
   const { value: top, error } = useLoaded(() => service().versions.graph(vaultId.value, 0, 1), [revision.value]);
@@ -76,7 +75,7 @@ export function HistoryScreen(): JSX.Element {
         <Banner
           icon={GitCompare}
           tone="info"
-          text={`Choose the version to compare with that of ${formatTime(marked.value.time)}.`}
+          text={`Choose the version to compare with ${sideOf(marked.value).label}.`}
         >
           <Button label="Cancel" class="quiet" onClick={() => (marked.value = undefined)} />
         </Banner>

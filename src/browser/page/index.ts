@@ -1,6 +1,6 @@
 /** Adapters that need a window: WebRTC, dropped and picked files, saving a download, previews, and other tabs. */
 
-export { listenForBells, ringBell } from './doorbell.ts';
+export { listenForBells, ringBell } from '../../sync/doorbell.ts';
 export { allowFolder, canPickFolder, pickFolder } from './folder-picker.ts';
 export { type Picked, readDrop, readPicked } from './picked-files.ts';
 export { hasPreviewWorker, type Previewed, previewAddress } from './preview-address.ts';

@@ -6,9 +6,9 @@
 import { type WebrtcConn, WebrtcProvider } from 'y-webrtc';
 import { Doc } from 'yjs';
 import type { ByteStream, Room, Route } from '../../sync/index.ts';
+import { relayStream } from '../../sync/relay-stream.ts';
 import { portStream } from '../port-stream.ts';
 import { channelStream } from './channel-stream.ts';
-import { relayStream } from './relay-stream.ts';
 import { configOf } from './server-config.ts';
 
 /** y-webrtc never gives up on a connection that does not open, and makes no other to that peer meanwhile. */

@@ -1,4 +1,4 @@
-import { safeName, zipOfWrites } from '../../archive/index.ts';
+import { zipOfWrites } from '../../archive/index.ts';
 import {
   exportGit,
   type GitImport,
@@ -7,6 +7,7 @@ import {
   requireRepository,
   sourceOfFiles,
 } from '../../git/index.ts';
+import { safeName } from '../../text/index.ts';
 import type { Device } from '../../vault/index.ts';
 import { sendDownload } from './download-source.ts';
 import { withNotesSaved } from './shown-branch.ts';

@@ -1,9 +1,9 @@
 /** A byte stream through the server's relay. The server holds little for a slow reader, so the two ends pace each other. */
 
-import { concat } from '../../bytes/arrays.ts';
-import { KiB, MiB } from '../../limits/index.ts';
-import type { ByteStream } from '../../sync/index.ts';
-import { Listeners } from '../../tasks/index.ts';
+import { concat } from '../bytes/arrays.ts';
+import { KiB, MiB } from '../limits/index.ts';
+import { Listeners } from '../tasks/index.ts';
+import type { ByteStream } from './byte-stream.ts';
 
 const MESSAGE_BYTES = 128 * KiB;
 /** Sent, and not yet taken by the other side. */

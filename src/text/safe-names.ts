@@ -12,14 +12,34 @@ const EXTENSION = /(?<=.)\.[^.]{1,16}$/s;
 
 export function safeName(name: string): string {
   const plain = name.replace(REFUSED, '_');
-  const { stem, extension } = split(RESERVED.test(plain) ? `_${plain}` : plain);
+  return nameWithin(RESERVED.test(plain) ? `_${plain}` : plain).replace(/[. ]$/, '_');
+}
 
+/** Shortened before its extension, with room left for a number. */
+export function nameWithin(name: string): string {
+  const { stem, extension } = split(name);
   const characters = [...stem];
   while (utf8(characters.join('') + extension).length > MOST_BYTES) {
     characters.pop();
   }
 
-  return (characters.join('') + extension).replace(/[. ]$/, '_');
+  return characters.join('') + extension;
+}
+
+/** Equal for names that some disk cannot tell apart. */
+export function foldedName(name: string): string {
+  return name.replace(IGNORED, '').toLowerCase().toUpperCase().normalize('NFD');
+}
+
+/** The first of `name`, `name (2)` and so on that is free. */
+export function numbered(name: string, isTaken: (candidate: string) => boolean): string {
+  const { stem, extension } = split(name);
+  let candidate = name;
+  for (let count = 2; isTaken(candidate); count++) {
+    candidate = `${nameWithin(stem)} (${count})${extension}`;
+  }
+
+  return candidate;
 }
 
 /** Gives safe names that differ from each other even where case and Unicode form do not count. */
@@ -27,17 +47,9 @@ export class SafeNames {
   readonly #taken = new Set<string>();
 
   take(name: string): string {
-    const { stem, extension } = split(safeName(name));
-
-    for (let attempt = 1; ; attempt++) {
-      const candidate = attempt === 1 ? stem + extension : `${stem} (${attempt})${extension}`;
-      const folded = candidate.replace(IGNORED, '').toLowerCase().toUpperCase().normalize('NFD');
-
-      if (!this.#taken.has(folded)) {
-        this.#taken.add(folded);
-        return candidate;
-      }
-    }
+    const free = numbered(safeName(name), (candidate) => this.#taken.has(foldedName(candidate)));
+    this.#taken.add(foldedName(free));
+    return free;
   }
 }
 

@@ -58,7 +58,7 @@ interface Script {
 
 function stayConnected(server: string, { greet, repeat, onMessage }: Script): () => void {
   let socket: WebSocket | undefined;
-  let retry: number | undefined;
+  let retry: ReturnType<typeof setTimeout> | undefined;
   let pause = RETRY_MILLISECONDS.least;
 
   const send = (message: object): unknown =>
@@ -81,7 +81,7 @@ function stayConnected(server: string, { greet, repeat, onMessage }: Script): ()
     };
 
     socket.onclose = () => {
-      retry = window.setTimeout(connect, pause);
+      retry = setTimeout(connect, pause);
       pause = Math.min(2 * pause, RETRY_MILLISECONDS.most);
     };
   }
