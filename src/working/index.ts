@@ -1,0 +1,12 @@
+/**
+ * A folder on a disk that is kept in step with a branch, both ways, behind an adapter.
+ * Only what was seen to be there, and is now seen to be gone, is ever a deletion. Only what is committed is ever overwritten.
+ */
+
+export { type Disk, type DiskEntry, type DiskRules, type Names, type NewContent, TEMPORARY_PREFIX } from './disk.ts';
+export { FolderWatch, type WatchState } from './folder-watch.ts';
+export type { ReadProgress } from './reading.ts';
+export type { Problem } from './scan.ts';
+export type { LocalChange } from './survey.ts';
+export type { Updated } from './update.ts';
+export { type CommitOptions, type Committed, type Deletions, WorkingFolder } from './working-folder.ts';

@@ -1,0 +1,260 @@
+import { bytesSchema } from '../bytes/index.ts';
+import { HoldfastError, unlessRefused } from '../errors/index.ts';
+import { dryTarget } from '../objects/index.ts';
+import { Mutex } from '../tasks/index.ts';
+import { formatPath } from '../tree/index.ts';
+import {
+  Change,
+  internalsOf,
+  type Revision,
+  type Snapshot,
+  type TaskOptions,
+  type Vault,
+  type VaultContext,
+} from '../vault/index.ts';
+import type { Disk, Names } from './disk.ts';
+import { allBelow, decodeState, detach, encodeState, type FolderState, newState, pathOf } from './known.ts';
+import type { ReadProgress } from './reading.ts';
+import { Recording } from './recording.ts';
+import type { Problem } from './scan.ts';
+import { changesIn, type LocalChange, type Survey, type SurveyOptions, survey } from './survey.ts';
+import { Update, type Updated } from './update.ts';
+import { planUpdate } from './update-plan.ts';
+
+const NOTE = 'folder';
+
+type Options = TaskOptions<ReadProgress>;
+
+/** Deletions that wait for a yes. `empty` means that it may be an unplugged disk. */
+export interface Deletions {
+  readonly why: 'empty' | 'many';
+  readonly paths: readonly string[];
+}
+
+export interface CommitOptions extends Pick<SurveyOptions, 'only' | 'signal' | 'onProgress'> {
+  readonly message?: string | undefined;
+  /** Without a yes, all the rest is committed. */
+  readonly confirm?: ((deletions: Deletions) => boolean | Promise<boolean>) | undefined;
+}
+
+export interface Committed {
+  /** One, unless there was more than a gigabyte, or nothing. */
+  readonly versions: string[];
+  changes: LocalChange[];
+  problems: Problem[];
+  held: Deletions | undefined;
+}
+
+export class WorkingFolder {
+  readonly #main: Vault;
+  readonly #disk: Disk;
+  readonly #state: FolderState;
+  readonly #turns = new Mutex();
+  /** Nothing is written while it may be the place where a disk was mounted. */
+  #looksEmpty = false;
+
+  private constructor(main: Vault, disk: Disk, state: FolderState) {
+    this.#main = main;
+    this.#disk = disk;
+    this.#state = state;
+  }
+
+  /** With no record of the folder, or a damaged one, it is merged with the vault's branch as a new one is. */
+  static async open(vault: Vault, disk: Disk): Promise<WorkingFolder> {
+    const bytes = await internalsOf(vault).context.replica.readNote(NOTE, bytesSchema);
+    return new WorkingFolder(
+      vault,
+      disk,
+      (bytes && unlessRefused(() => decodeState(bytes))) ?? newState(vault.branch, vault.heads()),
+    );
+  }
+
+  static forget(vault: Vault): Promise<void> {
+    return internalsOf(vault).context.replica.writeNote(NOTE, new Uint8Array(0));
+  }
+
+  /** On the folder's branch. */
+  get vault(): Vault {
+    return internalsOf(this.#main).open(this.#state.branch);
+  }
+
+  /** The state that the folder was last brought to. */
+  get heads(): readonly string[] {
+    return this.#state.heads;
+  }
+
+  /** The path in the vault of what has these names on the disk. */
+  vaultPath(names: Names): string {
+    let known: FolderState['top'] | undefined = this.#state.top;
+    return formatPath(
+      names.map((name) => {
+        known = known?.children?.get(name);
+        return known?.shown ?? name;
+      }),
+    );
+  }
+
+  status(options: Options = {}): Promise<{ changes: LocalChange[]; problems: Problem[] }> {
+    return this.#turns.run(async () => {
+      const found = await this.#look(options);
+      // It only spares the next look some reading.
+      await (this.#refresh(found) ? this.#save().catch(() => undefined) : undefined);
+      return { changes: changesIn(found), problems: found.problems };
+    });
+  }
+
+  commit({ message = '', confirm, ...options }: CommitOptions = {}): Promise<Committed> {
+    return this.#turns.run(async () => {
+      const result: Committed = { versions: [], changes: [], problems: [], held: undefined };
+
+      for (let hasMore = true; hasMore; ) {
+        const change = new Change(this.#context, await this.#base());
+        const { commit, result: done } = await change.run(message, async () => {
+          const found = await survey(this.#disk, this.#state.top, change.writer, options);
+          const deletions = found.alarm && {
+            why: found.alarm,
+            paths: found.gone.filter(({ content }) => content).map((known) => formatPath(pathOf(known, 'name'))),
+          };
+          result.held = deletions && !(await confirm?.(deletions)) ? deletions : undefined;
+
+          const taken = result.held ? withoutDeletions(found) : found;
+          result.changes = result.changes.concat(changesIn(taken));
+          return { found: taken, settle: await change.edit((editors) => new Recording(taken, editors).run()) };
+        });
+
+        const { placed, contents, gone, problems } = done.found;
+        done.settle();
+        this.#state.heads = commit ? [commit.id] : this.#state.heads;
+        this.#looksEmpty = result.held?.why === 'empty';
+        await (this.#refresh(done.found) || placed.length + contents.size + gone.length > 0 ? this.#save() : undefined);
+
+        result.versions.push(...(commit ? [commit.id] : []));
+        result.problems = problems;
+        hasMore = done.found.hasMore;
+      }
+
+      return result;
+    });
+  }
+
+  /** Writes what the branch has that the folder lacks. `at` takes it to another state than the branch's latest. */
+  update(options: Options & { at?: Revision | undefined } = {}): Promise<Updated> {
+    return this.#turns.run(() => this.#update(this.#state.branch, options));
+  }
+
+  switchTo(branch: string, options: Options = {}): Promise<Updated> {
+    return this.#turns.run(async () => {
+      const { branch: name } = await this.#main.openBranch(branch);
+      const [first] = changesIn(await this.#look(options));
+      if (first) {
+        throw new HoldfastError(
+          'NOT_EMPTY',
+          `"${first.path.slice(1)}" has changes that are not committed. Commit them before you switch.`,
+        );
+      }
+
+      return this.#update(name, options);
+    });
+  }
+
+  /** Takes deletions on the disk back: the next update writes those files again. */
+  bringBack(only?: readonly Names[]): Promise<void> {
+    return this.#turns.run(async () => {
+      const { gone } = await this.#look({ only });
+      const isWhole = new Set(gone);
+
+      // What was moved out of a folder that is gone must stay known, or it would come back twice.
+      for (const known of gone.filter((each) => allBelow(each).every((below) => isWhole.has(below)))) {
+        detach(known);
+        Object.assign(known.parent ?? {}, { isBehind: true });
+      }
+
+      this.#looksEmpty = false;
+      await this.#save();
+    });
+  }
+
+  get #context(): VaultContext {
+    return internalsOf(this.vault).context;
+  }
+
+  async #update(branch: string, { at, ...options }: Options & { at?: Revision | undefined }): Promise<Updated> {
+    const state = this.#state;
+    const { context, committer } = internalsOf(internalsOf(this.#main).open(branch));
+    const [before, after] = [
+      await this.#base(),
+      await (at === undefined ? committer.latest() : context.snapshots.at(at)),
+    ];
+    const heads = after.heads.map(({ id }) => id);
+
+    const isCurrent =
+      branch === state.branch &&
+      heads.join() === state.heads.join() &&
+      ![state.top, ...allBelow(state.top)].some(({ isBehind }) => isBehind);
+    if (isCurrent || this.#looksEmpty) {
+      return { written: 0, moved: 0, removed: 0, waiting: 0, problems: [] };
+    }
+
+    // If the folder is gone, nothing in it may count as removed, and it must not be made again.
+    await this.#disk.list([]);
+    const plan = await planUpdate(state.top, before.view, after.view, this.#disk.move !== undefined);
+    const update = new Update(this.#disk, await this.#disk.rules(), context.replica, plan, options);
+    Object.assign(state, { branch, heads });
+
+    await update.run().finally(() => this.#disk.flush().then(() => this.#save()));
+    return update.result;
+  }
+
+  /** Building on a version that has since been held would adopt it, so the folder then counts as behind all over. */
+  async #base(): Promise<Snapshot> {
+    const { replica, snapshots } = this.#context;
+    const isUsable = (id: string): boolean => {
+      const commit = replica.commits.get(id);
+      return commit?.body !== undefined && !replica.commits.held().has(commit);
+    };
+
+    if (!this.#state.heads.every(isUsable)) {
+      this.#state.heads = (await snapshots.current()).heads.map(({ id }) => id);
+      for (const known of [this.#state.top, ...allBelow(this.#state.top)]) {
+        known.isBehind = known.children !== undefined;
+      }
+    }
+
+    return snapshots.at(this.#state.heads);
+  }
+
+  #look(options: SurveyOptions): Promise<Survey> {
+    const { replica, core } = this.#context;
+    return survey(this.#disk, this.#state.top, dryTarget(replica.keys, core.pipeline), { ...options, isDry: true });
+  }
+
+  /** A folder that is waiting for a yes keeps its old identity, which is what raised the question. */
+  #refresh({ unchanged, alarm }: Survey): boolean {
+    const settled = unchanged.filter(({ entry }) => !alarm || entry.kind !== 'folder');
+    for (const { known, entry } of settled) {
+      Object.assign(known ?? {}, { identity: entry.identity, signature: entry.signature });
+    }
+
+    return settled.length > 0;
+  }
+
+  #save(): Promise<void> {
+    return this.#context.replica.writeNote(NOTE, encodeState(this.#state));
+  }
+}
+
+/** What has taken the name of something that is gone has to wait with it. */
+function withoutDeletions(found: Survey): Survey {
+  const gone = new Set(found.gone);
+  const isBlocked = (each: Survey['top'] | undefined): boolean => {
+    const holder = each?.parent?.known?.children?.get(each.entry.name);
+    return each !== undefined && ((holder !== undefined && gone.has(holder)) || isBlocked(each.parent));
+  };
+
+  return {
+    ...found,
+    gone: [],
+    placed: found.placed.filter((each) => !isBlocked(each)),
+    contents: new Map([...found.contents].filter(([each]) => !isBlocked(each))),
+  };
+}
