@@ -9,7 +9,7 @@ import { inNewProfile } from './new-profile.ts';
 import { alternate } from './rounds.ts';
 
 /** Every tenth commit merges a branch of three. */
-export function repositoryOf(folder, commits) {
+function repositoryOf(folder, commits) {
   mkdirSync(folder);
   const git = newRepository(folder, '--bare');
   const script = Array.from({ length: commits }, (_, n) => {

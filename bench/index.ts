@@ -2,6 +2,7 @@
 
 import { parseArgs } from 'node:util';
 import { scroll, zipMemory } from './app.ts';
+import { commitBytes, commitFirst, commitSame } from './command-line.ts';
 import { historyGraph } from './history.ts';
 import { importTree } from './import-tree.ts';
 import { joinHeads, moveFolder } from './merging.ts';
@@ -27,6 +28,9 @@ const ROWS = [
   tableDiff,
   tableMemory,
   historyGraph,
+  commitFirst,
+  commitBytes,
+  commitSame,
 ];
 
 const { values: options, positionals: names } = parseArgs({

@@ -23,7 +23,7 @@ function tableOf(isLater) {
   return `${lines.join('\n')}\n`;
 }
 
-/** In a process of its own, whose peak memory is then its own too. */
+/** In a process of its own, whose peak memory is then its own too. @public */
 export async function runAlone(side, folder) {
   const files = ['before', 'after'].map((name) => readFileSync(join(folder, name)));
   const [{ diffTables }, { default: papa }] = [await import('../dist/lib/diff/public.js'), await import('papaparse')];

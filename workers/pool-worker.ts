@@ -1,5 +1,6 @@
 /** Chunks, hashes, compresses and seals. */
 
-import { servePipeline } from '../src/browser/worker-pool.ts';
+import { serveAsHelper } from '../src/browser/helper-workers.ts';
+import { pooledPipeline } from '../src/objects/pool.ts';
 
-servePipeline();
+serveAsHelper(pooledPipeline);

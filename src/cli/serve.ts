@@ -1,59 +1,14 @@
 import { fileURLToPath } from 'node:url';
-import { Command, Option } from 'commander';
 import { HoldfastError, messageOf } from '../errors/index.ts';
+import { codeOf } from '../node/disk-errors.ts';
 import { type RunningServer, startServer } from '../server/index.ts';
-import {
-  certificateOf,
-  hostingOf,
-  parseIce,
-  parsePort,
-  parseRedis,
-  parseSize,
-  type ServeFlags,
-} from './serve-options.ts';
+import type { ServeFlags } from './serve-flags.ts';
+import { certificateOf, hostingOf } from './serve-options.ts';
 
-const DEFAULT_PORT = 8437;
-const DEFAULT_QUOTA = '20GB';
 /** From `dist/lib/cli/`. */
 const APP_FOLDER = fileURLToPath(new URL('../../app/', import.meta.url));
 
-export function serveCommand(): Command {
-  return new Command('serve')
-    .description('Serve the app, introduce devices to each other, and keep encrypted copies of vaults.')
-    .addOption(
-      new Option('--port <number>', 'the port to listen on; 0 picks a free one')
-        .env('PORT')
-        .default(DEFAULT_PORT)
-        .argParser(parsePort),
-    )
-    .option('--host <address>', 'the address to listen on (default: this computer alone)')
-    .option('--tls-cert <file>', 'serve HTTPS with this PEM certificate chain; SIGHUP reads it again')
-    .option('--tls-key <file>', "the certificate's private key")
-    .option('--data <folder>', 'keep vaults in this folder')
-    .option('--store <s3://bucket>', 'keep vaults in this bucket instead, by the AWS_ variables')
-    .addOption(
-      new Option('--token <text>', 'what admits a vault (default: made once, and kept with --data)').env(
-        'HOLDFAST_TOKEN',
-      ),
-    )
-    .option('--trust-local', 'with no --token, let the app at localhost admit vaults without one')
-    .addOption(
-      new Option('--quota <size>', 'the most that one vault may store')
-        .default(parseSize(DEFAULT_QUOTA), DEFAULT_QUOTA)
-        .argParser(parseSize),
-    )
-    .addOption(
-      new Option('--redis <url>', 'share signalling with other servers through Redis')
-        .env('HOLDFAST_REDIS')
-        .argParser(parseRedis),
-    )
-    .option('--ice <url>', 'hand out this STUN or TURN server; can be repeated', parseIce)
-    .addOption(new Option('--turn-secret <text>', "the TURN server's shared secret").env('HOLDFAST_TURN_SECRET'))
-    .option('--no-relay', 'do not forward between devices that cannot connect directly')
-    .action(serve);
-}
-
-async function serve(flags: ServeFlags): Promise<void> {
+export async function serve(flags: ServeFlags): Promise<void> {
   const { port, host, redis: redisUrl, ice: urls = [], turnSecret, relay: relays } = flags;
   if (!turnSecret && urls.some((url) => url.startsWith('turn'))) {
     throw new HoldfastError('INVALID_ARGUMENT', 'A TURN server needs --turn-secret.');
@@ -71,7 +26,9 @@ async function serve(flags: ServeFlags): Promise<void> {
     relays,
   };
   const server = await startServer(options).catch((cause) => {
-    throw new HoldfastError('IO', explain(cause, port), { cause });
+    throw new HoldfastError(/^ERR_O?SSL_/.test(codeOf(cause)) ? 'INVALID_ARGUMENT' : 'IO', explain(cause, port), {
+      cause,
+    });
   });
 
   for (const signal of ['SIGINT', 'SIGTERM']) {
@@ -101,9 +58,7 @@ async function renew(server: RunningServer, flags: ServeFlags): Promise<void> {
 }
 
 function explain(error: unknown, port: number): string {
-  const code = error instanceof Error && 'code' in error ? String(error.code) : '';
-
-  switch (code.replace(/^ERR_O?SSL_.*/, 'TLS')) {
+  switch (codeOf(error).replace(/^ERR_O?SSL_.*/, 'TLS')) {
     case 'EADDRINUSE':
       return `Port ${port} is in use. Stop what is using it, or choose another with --port or PORT.`;
     case 'ENOENT':

@@ -36,11 +36,14 @@ export { verifySignature } from './signature.ts';
 export { FORMAT, readSigned, type SignedRecord, signRecord, verifyRecord, versionFields } from './signed-record.ts';
 export {
   checkSuperblock,
+  exporterOf,
+  exportLockSchema,
   keepSeed,
   lockSeed,
   type Opener,
   openSuperblock,
   type Superblock,
   sealSuperblock,
+  unlockExporter,
   unlockSeed,
 } from './superblock.ts';

@@ -9,6 +9,7 @@ export type Label =
   | 'local record'
   | 'profile'
   | 'seed'
+  | 'export key'
   // From a recovery kit's seed
   | 'voucher key'
   | 'voucher'
@@ -70,7 +71,9 @@ export type Label =
   | 'mirror bell'
   | 'mirror proof'
   | 'bell'
-  | 'bell room';
+  | 'bell room'
+  | 'relay room'
+  | 'relay token';
 
 const encoded = new Map<Label, Uint8Array>();
 

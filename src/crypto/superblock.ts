@@ -17,7 +17,9 @@ import { HoldfastError, newerFormat } from '../errors/index.ts';
 import { type AesKey, decrypt, encrypt, GCM_IV_BYTES } from './aes.ts';
 import { derive } from './derive.ts';
 import { openEnvelope, sealEnvelope } from './envelope.ts';
+import { Identity } from './identity.ts';
 import { wrapKey } from './key-wrap.ts';
+import type { Label } from './labels.ts';
 import { type RecoveryKey, type RecoveryKit, recoveryKitSchema, wrongWords } from './recovery-kit.ts';
 import { FORMAT } from './signed-record.ts';
 import { LEAST_COST, stretch } from './stretch.ts';
@@ -33,7 +35,10 @@ const kdfSchema = v.object({
   salt: fixedBytes(16),
 });
 /** With no `kdf` there is no passphrase, and the seed is bare. */
-const lockSchema = v.object({ kdf: v.nullable(kdfSchema), seed: bytesSchema });
+const lockSchema = v.object({ kdf: v.nullable(kdfSchema), seed: bytesSchema, exportKey: v.nullable(bytesSchema) });
+
+/** The export key under the passphrase, as a vault file carries it. Unlike the seed, it cannot sign as the device. */
+export const exportLockSchema = v.object({ kdf: kdfSchema, key: bytesSchema });
 
 const superblockSchema = v.object({
   ...lockSchema.entries,
@@ -51,6 +56,8 @@ const profileSchema = v.object({
 });
 
 type Lock = v.InferOutput<typeof lockSchema>;
+type Kdf = v.InferOutput<typeof kdfSchema>;
+type ExportLock = v.InferOutput<typeof exportLockSchema>;
 
 export interface Superblock {
   readonly seed: Uint8Array;
@@ -65,9 +72,37 @@ export type Opener =
 
 export async function lockSeed(seed: Uint8Array, passphrase: string | null): Promise<Lock> {
   const kdf = { name: 'argon2id' as const, ...LEAST_COST, salt: randomBytes(16) };
-  return passphrase === null
-    ? { kdf: null, seed }
-    : { kdf, seed: sealEnvelope(await stretch(passphrase, kdf), 'seed', seed) };
+  if (passphrase === null) {
+    return { kdf: null, seed, exportKey: null };
+  }
+
+  const key = await stretch(passphrase, kdf);
+  return {
+    kdf,
+    seed: sealEnvelope(key, 'seed', seed),
+    exportKey: sealEnvelope(key, 'export key', exportKeyOf(seed, kdf)),
+  };
+}
+
+/** Whom a vault file's keys are wrapped for, and what lets the passphrase act as that. Undefined with no passphrase. */
+export function exporterOf({
+  seed,
+  lock: { kdf, exportKey },
+}: Superblock): { identity: Identity; lock: ExportLock } | undefined {
+  return kdf && exportKey
+    ? { identity: new Identity(exportKeyOf(seed, kdf)), lock: { kdf, key: exportKey } }
+    : undefined;
+}
+
+/** Undefined for the wrong passphrase. */
+export async function unlockExporter({ kdf, key }: ExportLock, passphrase: string): Promise<Identity | undefined> {
+  const opened = await openUnder(kdf, passphrase, 'export key', key);
+  return opened && new Identity(opened);
+}
+
+/** It changes with the passphrase, so an old file and an old passphrase open no later file. */
+function exportKeyOf(seed: Uint8Array, { salt }: Kdf): Uint8Array {
+  return derive(seed, 'export key', salt);
 }
 
 export async function keepSeed(seed: Uint8Array, unlockKey: AesKey): Promise<Uint8Array> {
@@ -109,7 +144,7 @@ export async function openSuperblock(bytes: Uint8Array, opener: Opener): Promise
     throw broken();
   }
 
-  const lock = { kdf: superblock.kdf, seed: superblock.seed };
+  const lock = { kdf: superblock.kdf, seed: superblock.seed, exportKey: superblock.exportKey };
   return { seed, profile: decodeCbor(profileSchema, profile, WHAT), lock, kept: superblock.kept };
 }
 
@@ -151,6 +186,20 @@ export async function unlockSeed({ kdf, seed }: Lock, passphrase: string | null)
     return seed;
   }
 
+  const opened = await openUnder(kdf, passphrase, 'seed', seed);
+  if (!opened) {
+    throw new HoldfastError('WRONG_PASSPHRASE', 'That is not the passphrase of this device. Check it, and try again.');
+  }
+
+  return opened;
+}
+
+async function openUnder(
+  kdf: Kdf,
+  passphrase: string | null,
+  label: Label,
+  sealed: Uint8Array,
+): Promise<Uint8Array | undefined> {
   const isAllowed = (name: 'kibibytes' | 'passes'): boolean => kdf[name] >= LEAST_COST[name] && kdf[name] <= MOST[name];
   if (!isAllowed('kibibytes') || !isAllowed('passes')) {
     throw new HoldfastError(
@@ -159,12 +208,7 @@ export async function unlockSeed({ kdf, seed }: Lock, passphrase: string | null)
     );
   }
 
-  const opened = passphrase ? openEnvelope(await stretch(passphrase, kdf), 'seed', seed) : undefined;
-  if (!opened) {
-    throw new HoldfastError('WRONG_PASSPHRASE', 'That is not the passphrase of this device. Check it, and try again.');
-  }
-
-  return opened;
+  return passphrase ? openEnvelope(await stretch(passphrase, kdf), label, sealed) : undefined;
 }
 
 function broken(): HoldfastError {

@@ -13,6 +13,11 @@ export const SLOWEST_BYTES_PER_SECOND = 16 * KiB;
 const SLOWEST_ANSWER_BYTES_PER_SECOND = 2 * KiB;
 const PASSING_FAULTS = [408, 429, 500, 502, 503, 504];
 
+/** Where the server at this address, of either scheme, takes WebSockets. */
+export function signallingAddress(address: string): string {
+  return `${serverAddress(address).replace(/^http/, 'ws')}signal`;
+}
+
 /** For every request: no cookie goes out, and nothing is cached. */
 export const ANONYMOUS = { credentials: 'omit', cache: 'no-store', referrerPolicy: 'no-referrer' } as const;
 

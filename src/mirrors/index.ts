@@ -3,10 +3,9 @@
 export { type Bucket, bucketMirror, bucketStore, keyOf } from './bucket.ts';
 export { readHead } from './head.ts';
 export { isNameOn, type Listed, type Mirror, type MirrorStore, SHELVES, type Shelf, type Stocked } from './mirror.ts';
-export { listSharedMirrors, shareBucket, shareServer, unshareMirror } from './mirror-list.ts';
+export { askInviteServer, bucketEntry, type MirrorEntry, MirrorRoster, remoteMirror } from './mirror-roster.ts';
+export { type MirrorInfo, MirrorSet } from './mirror-set.ts';
 export {
-  fetchVault,
-  introduce,
   type MirrorOptions,
   type MirrorResult,
   type OpenMirror,
@@ -16,7 +15,6 @@ export {
   sendAccess,
   syncMirror,
 } from './mirror-sync.ts';
-export { type MirrorStatus, MirrorWatch } from './mirror-watch.ts';
-export { checkS3Options, S3Bucket, type S3Options, s3Mirror, s3Schema } from './s3-bucket.ts';
+export { checkS3Options, S3Bucket, type S3Options, s3Mirror } from './s3-bucket.ts';
 export { changeBell, isHostedAt, proofOfHosting, serverMirror, stockSchema, TOKEN_HEADER } from './server-mirror.ts';
-export { exportVault, type ImportResult, importVault } from './vault-file.ts';
+export { exportVault, type ImportResult, importVault, readVaultFile } from './vault-file.ts';

@@ -24,6 +24,7 @@ import {
   type TaskOptions,
 } from '../vault/index.ts';
 import { type Block, CarReader, carBlock, carHeader } from './car.ts';
+import { fileKeysOf, fileKeysSchema, unlockFileKeys } from './file-keys.ts';
 
 const WHAT = 'This vault file';
 
@@ -34,11 +35,15 @@ const contentsSchema = v.object({
   access: countSchema,
   manifests: countSchema,
   packs: v.array(v.pipe(fixedBytes(16), v.transform(toHex))),
+  keys: v.nullable(fileKeysSchema),
 });
 
+type Opener = Authority & { readonly passphrase?: string };
 type Contents = v.InferOutput<typeof contentsSchema>;
 
 export interface ExportOptions {
+  /** Leaves out what lets this device's passphrase open the file, so that a weak one cannot be guessed from it. */
+  readonly wordsOnly?: boolean | undefined;
   /** Told at the end how much was left out, because this device lacks it and could not fetch it. */
   readonly onEnd?: (result: { missingBytes: number }) => void;
 }
@@ -54,11 +59,11 @@ export interface ImportResult {
   readonly missingFiles: string[];
 }
 
-/** The vault as it is now, with all its history, as encrypted as on any mirror. */
+/** The vault as it is now, with all its history. A member, the recovery words or this device's passphrase opens it. */
 export async function exportVault(
   device: Device,
   vaultId: string,
-  { onEnd }: ExportOptions = {},
+  { onEnd, wordsOnly }: ExportOptions = {},
 ): Promise<ReadableStream<Uint8Array>> {
   const replica = await coreOf(device).requireReplica(vaultId);
   replica.requireComplete();
@@ -74,7 +79,8 @@ export async function exportVault(
 
   async function* blocks(): AsyncGenerator<Uint8Array> {
     const counts = { access: access.length, manifests: manifests.length, packs: packs.map(({ id }) => fromHex(id)) };
-    const contents = encodeCbor({ format: FORMAT, reader: FORMAT, vault: vaultId, ...counts });
+    const keys = wordsOnly ? null : fileKeysOf(coreOf(device), replica.keys);
+    const contents = encodeCbor({ format: FORMAT, reader: FORMAT, vault: vaultId, ...counts, keys });
     yield await carHeader(contents);
 
     for (const bytes of [contents, ...[...access, ...manifests].map((record) => record.bytes)]) {
@@ -101,10 +107,19 @@ export async function exportVault(
 }
 
 /** Merges a vault file into this device's copy, or starts one. It takes a member's key, or the recovery words. */
-export async function importVault(
+export function importVault(
   device: Device,
   file: Blob | ReadableStream<Uint8Array>,
-  options: Authority & TaskOptions = {},
+  { recoveryWords, signal, onProgress }: Authority & TaskOptions = {},
+): Promise<ImportResult> {
+  return readVaultFile(device, file, { recoveryWords, signal, onProgress });
+}
+
+/** A passphrase makes no member, and its keys are stored nowhere. So that is for a device that is thrown away afterwards. */
+export async function readVaultFile(
+  device: Device,
+  file: Blob | ReadableStream<Uint8Array>,
+  options: Opener & TaskOptions,
 ): Promise<ImportResult> {
   if (!(file instanceof Blob || file instanceof ReadableStream)) {
     throw new HoldfastError('INVALID_ARGUMENT', 'Pass a vault file as a Blob or a stream.');
@@ -125,7 +140,7 @@ export async function importVault(
   }
 }
 
-async function merge(device: Device, car: CarReader, authority: Authority, report: () => void): Promise<ImportResult> {
+async function merge(device: Device, car: CarReader, opener: Opener, report: () => void): Promise<ImportResult> {
   const contents = await readContents(car);
   const { access, manifests, next } = await readRecords(car, contents);
   const vaultId = contents?.vault ?? access.find(({ genesis }) => genesis)?.id;
@@ -133,7 +148,7 @@ async function merge(device: Device, car: CarReader, authority: Authority, repor
     throw new HoldfastError('INVALID_ARGUMENT', 'This is not a Holdfast vault file, or its first bytes are damaged.');
   }
 
-  const replica = await admit(coreOf(device), vaultId, access, authority);
+  const replica = await admit(coreOf(device), vaultId, access, opener, contents);
   const versionsBefore = replica.commits.size;
   await receiveValid(replica, access, manifests);
   let intact = access.length + manifests.length;
@@ -205,7 +220,8 @@ async function admit(
   core: DeviceCore,
   vaultId: string,
   records: readonly AccessRecord[],
-  { recoveryWords }: Authority,
+  { recoveryWords, passphrase }: Opener,
+  contents: Contents | undefined,
 ): Promise<Replica> {
   const kept = await core.replica(vaultId).catch(undefinedIfRefused);
   const access = await (kept ? kept.access.withValid(records) : AccessGraph.fromValid(vaultId, records)).catch(
@@ -223,6 +239,13 @@ async function admit(
     return access.isCoveredBy(key)
       ? regain(core, access, key)
       : Promise.reject(wrongWords("These are the words of another recovery kit, not of this vault's."));
+  }
+
+  if (passphrase !== undefined) {
+    const addKeys = await unlockFileKeys(contents?.keys, passphrase);
+    const replica = await core.adopt(access);
+    addKeys(replica.keys);
+    return replica;
   }
 
   if (!kept && !access.admits(core.identity.id)) {

@@ -5,8 +5,9 @@ import type { Storage } from '../storage/index.ts';
 import { DirectoryCatalogue } from './directory-catalogue.ts';
 import { DirectoryLumps } from './directory-lumps.ts';
 import { makeFolder, namesIn, SCRATCH_NAME, syncFolder } from './durable-files.ts';
+import { lockFolder } from './folder-lock.ts';
 
-/** Keeps a device in a folder, which is made if it is missing. Use it from one process at a time. */
+/** Keeps a device in a folder, which is made if it is missing. While it is open, another process gets IN_USE. */
 export function directoryStorage(path: string): Storage {
   if (typeof path !== 'string' || path === '') {
     throw new HoldfastError('INVALID_ARGUMENT', 'Pass the path of a folder to directoryStorage.');
@@ -30,12 +31,13 @@ export function directoryStorage(path: string): Storage {
     async open() {
       await makeFolder(rowScratch);
       await makeFolder(join(root, 'catalogue'));
+      const close = await lockFolder(join(scratch, 'locks'));
 
       return {
         lumps: new DirectoryLumps(join(root, 'lumps'), scratch),
         catalogue: new DirectoryCatalogue(join(root, 'catalogue'), rowScratch),
         erase,
-        close: async () => undefined,
+        close,
       };
     },
   };

@@ -12,15 +12,18 @@ const ringSchema = v.pipe(
   v.object({ type: v.literal('publish'), topic: v.string(), data: v.pipe(v.string(), v.maxLength(64)) }),
 );
 
-/**
- * Both of these go on, through lost connections, until the function that they give is called.
- * Each time that it connects, a listener hears every topic with an empty word, since it may have missed a ring.
- */
+/** It goes on through lost connections until it is closed. What is rung meanwhile is lost. */
+export interface Doorbell {
+  ring(topic: string, word: string): void;
+  close(): void;
+}
+
+/** Each time that it connects, a listener hears every topic with an empty word, since it may have missed a ring. */
 export function listenForBells(
   server: string,
   topics: readonly string[],
   onRing: (topic: string, word: string) => void,
-): () => void {
+): Doorbell {
   let isSubscribing = false;
 
   return stayConnected(server, {
@@ -42,7 +45,7 @@ export function listenForBells(
   });
 }
 
-export function ringBell(server: string, topic: string, word: string): () => void {
+export function ringBell(server: string, topic: string, word: string): Doorbell {
   const ring = { type: 'publish', topic, data: word };
   return stayConnected(server, {
     greet: (send) => send(ring),
@@ -56,7 +59,7 @@ interface Script {
   onMessage?(data: unknown): void;
 }
 
-function stayConnected(server: string, { greet, repeat, onMessage }: Script): () => void {
+function stayConnected(server: string, { greet, repeat, onMessage }: Script): Doorbell {
   let socket: WebSocket | undefined;
   let retry: ReturnType<typeof setTimeout> | undefined;
   let pause = RETRY_MILLISECONDS.least;
@@ -73,6 +76,7 @@ function stayConnected(server: string, { greet, repeat, onMessage }: Script): ()
       return;
     }
 
+    socket.onerror = () => undefined;
     socket.onmessage = ({ data }) => onMessage?.(data);
 
     socket.onopen = () => {
@@ -88,12 +92,16 @@ function stayConnected(server: string, { greet, repeat, onMessage }: Script): ()
 
   connect();
 
-  return () => {
-    clearInterval(repeating);
-    clearTimeout(retry);
-    if (socket) {
-      socket.onclose = null;
-      socket.close();
-    }
+  return {
+    ring: (topic, word) => send({ type: 'publish', topic, data: word }),
+
+    close() {
+      clearInterval(repeating);
+      clearTimeout(retry);
+      if (socket) {
+        socket.onclose = null;
+        socket.close();
+      }
+    },
   };
 }

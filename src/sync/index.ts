@@ -2,12 +2,14 @@
 
 export type { ByteStream } from './byte-stream.ts';
 export { connect } from './connect.ts';
+export { listenForBells } from './doorbell.ts';
 export { Invitation, type JoinRequest } from './invitation.ts';
 export { checkNotExpired, requestToJoin } from './join-request.ts';
 export { memberSource, serveLink } from './link-wire.ts';
-export { formatVaultLink, parseInvite, parseVaultLink } from './links.ts';
+export { formatVaultLink, type Invite, parseInvite, parseVaultLink } from './links.ts';
 export { recover, requestRecovery, serveRecovery } from './recovery.ts';
 export { Refusal } from './refusal.ts';
+export { meetOnRelay } from './relay-room.ts';
 export {
   bellOf,
   bellRoom,
@@ -18,7 +20,7 @@ export {
   rememberMeeting,
   vaultRoom,
 } from './rooms.ts';
-export type { Route } from './session.ts';
+export type { Route, Session } from './session.ts';
 export { type PeerStatus, type SyncStatus, statusOf } from './status.ts';
 export { type SyncResult, sync } from './sync.ts';
 export { Syncer } from './syncer.ts';

@@ -62,6 +62,7 @@ export async function relayStream(server: string, token: string, signal: AbortSi
   socket.binaryType = 'arraybuffer';
   socket.onopen = () => send(HELLO);
   socket.onmessage = ({ data }) => data instanceof ArrayBuffer && hear(new Uint8Array(data));
+  socket.onerror = end;
   socket.onclose = end;
   signal.addEventListener('abort', end);
 

@@ -1,6 +1,7 @@
 import { randomBytes, toHex } from '../bytes/index.ts';
 import {
   type AesKey,
+  exporterOf,
   keepSeed,
   lockSeed,
   type Opener,
@@ -78,6 +79,10 @@ export class DeviceLock {
   get words(): string | undefined {
     const seed = this.#superblock.profile.kits.find((kit) => kit.seed)?.seed;
     return seed ? wordsOf(seed) : undefined;
+  }
+
+  exporter(): ReturnType<typeof exporterOf> {
+    return exporterOf(this.#superblock);
   }
 
   hasKit(recoveryId: string): boolean {

@@ -5,7 +5,6 @@
 
 export { type Disk, type DiskEntry, type DiskRules, type Names, type NewContent, TEMPORARY_PREFIX } from './disk.ts';
 export { FolderWatch, type WatchState } from './folder-watch.ts';
-export type { ReadProgress } from './reading.ts';
 export type { Problem } from './scan.ts';
 export type { LocalChange } from './survey.ts';
 export type { Updated } from './update.ts';

@@ -6,6 +6,7 @@ import { collect, lookAhead, throwIfCancelled } from '../tasks/index.ts';
 import { numbered } from '../text/index.ts';
 import { type Content, formatPath, idsOf, isSymlink, PROGRAM_MODE } from '../tree/index.ts';
 import type { Replica, TaskOptions } from '../vault/index.ts';
+import { alreadyThere } from './already-there.ts';
 import type { Disk, DiskEntry, DiskRules, Names } from './disk.ts';
 import { diskNameOf, nameKey, plainerName } from './disk-names.ts';
 import { attach, detach, type Known, knownContent, newKnown, pathOf } from './known.ts';
@@ -232,8 +233,9 @@ export class Update {
       isExecutable: content.mode === PROGRAM_MODE,
       isSymlink: isSymlink(content),
     };
-    const write = (names: Names): Promise<DiskEntry | undefined> =>
-      this.#disk.write(names, { ...about, parts: parts() }, known?.signature);
+    const write = async (names: Names): Promise<DiskEntry | undefined> =>
+      (await this.#disk.write(names, { ...about, parts: parts() }, known?.signature)) ??
+      alreadyThere(this.#disk, names, { ...about, parts: parts() });
     const entry = await this.#underSomeName(folder, known?.name ?? name, write, known ? CHANGED : IN_THE_WAY);
 
     attach(newKnown(entry, item.name, idsOf(item).join(''), knownContent(content)), folder, entry.name);

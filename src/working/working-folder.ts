@@ -142,11 +142,13 @@ export class WorkingFolder {
     return this.#turns.run(() => this.#update(this.#state.branch, options));
   }
 
-  switchTo(branch: string, options: Options = {}): Promise<Updated> {
+  /** `keepsChanges` is for a branch that was just made from the folder's state. */
+  switchTo(branch: string, { keepsChanges, ...options }: Options & { keepsChanges?: boolean } = {}): Promise<Updated> {
     return this.#turns.run(async () => {
       const { branch: name } = await this.#main.openBranch(branch);
-      const [first] = changesIn(await this.#look(options));
-      if (first) {
+      // A new file belongs to no branch yet, and is never overwritten.
+      const first = changesIn(await this.#look(options)).find(({ change }) => change !== 'added');
+      if (first && !keepsChanges) {
         throw new HoldfastError(
           'NOT_EMPTY',
           `"${first.path.slice(1)}" has changes that are not committed. Commit them before you switch.`,

@@ -80,7 +80,7 @@ describe('holdfast serve', () => {
     ['--quota lots', 'A size looks like'],
     ['--token short', 'at least 16 characters'],
     ['--data package.json', 'cannot be made'],
-    ['--store bucket', '--store takes s3://'],
+    ['--store bucket', 'A bucket is s3://'],
     ['--redis localhost', 'It looks like redis://'],
     ['--ice example.org', 'It looks like stun:'],
     ['--ice turn:example.org', 'needs --turn-secret'],
@@ -92,6 +92,6 @@ describe('holdfast serve', () => {
       encoding: 'utf8',
       timeout: 60_000,
     });
-    expect([status, stderr, stderr.includes('    at ')]).toEqual([1, expect.stringContaining(message), false]);
+    expect([status, stderr, stderr.includes('    at ')]).toEqual([2, expect.stringContaining(message), false]);
   });
 });

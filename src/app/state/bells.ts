@@ -49,7 +49,7 @@ export const refreshBells = coalesced(async () => {
     if (!listeners.has(key)) {
       listeners.set(
         key,
-        listenForBells(server, batch, (topic, word) => void answer(topic, word, server).catch(() => undefined)),
+        listenForBells(server, batch, (topic, word) => void answer(topic, word, server).catch(() => undefined)).close,
       );
     }
   }
@@ -70,7 +70,7 @@ export async function callMembers(
   visits.add(word);
 
   const meeting = await enterRoom(room, [server], options);
-  const stopRinging = ringBell(server, topic, word);
+  const stopRinging = ringBell(server, topic, word).close;
 
   return {
     stopRinging,

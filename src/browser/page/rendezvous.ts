@@ -6,6 +6,7 @@
 import { type WebrtcConn, WebrtcProvider } from 'y-webrtc';
 import { Doc } from 'yjs';
 import type { ByteStream, Room, Route } from '../../sync/index.ts';
+import { meetOnRelay } from '../../sync/relay-room.ts';
 import { relayStream } from '../../sync/relay-stream.ts';
 import { portStream } from '../port-stream.ts';
 import { channelStream } from './channel-stream.ts';
@@ -52,6 +53,9 @@ export async function meet(room: Room, servers: readonly string[], options: Meet
 
   const peers = new Peers(provider, options, () => configure().then(() => relays));
   provider.on('peers', () => peers.attachNew());
+  for (const server of servers) {
+    peers.awaitCommandLines(room, server);
+  }
 
   const poll = setInterval(() => {
     const isReachable = provider.signalingConns.some((server) => server.connected);
@@ -100,6 +104,11 @@ class Peers {
         void this.#attach(connection);
       }
     }
+  }
+
+  awaitCommandLines(room: Room, server: string): void {
+    const { signal } = this.#closing;
+    meetOnRelay(room, server, { hasWebRtc: true, signal, onPeer: (stream) => this.#talk(stream, 'relay') });
   }
 
   close(): void {

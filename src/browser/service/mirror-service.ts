@@ -1,30 +1,38 @@
-import { isAtLeast } from '../../access/index.ts';
+import { randomBytes, toHex } from '../../bytes/index.ts';
 import { readWords } from '../../crypto/index.ts';
-import { serverAddress } from '../../http/index.ts';
+import { signallingAddress } from '../../http/index.ts';
 import {
+  askInviteServer,
+  bucketEntry,
   changeBell,
   checkS3Options,
   exportVault,
-  fetchVault,
   type ImportResult,
   importVault,
-  introduce,
-  isHostedAt,
+  type Mirror,
+  type MirrorEntry,
+  type MirrorInfo,
+  MirrorRoster,
+  MirrorSet,
   regainFrom,
+  remoteMirror,
   S3Bucket,
   type S3Options,
+  s3Mirror,
   serverMirror,
-  shareBucket,
-  shareServer,
-  unshareMirror,
 } from '../../mirrors/index.ts';
 import { meetingsOf } from '../../sync/index.ts';
 import { type Authority, coreOf, type Device, type FreedSpace, type Replica, type Vault } from '../../vault/index.ts';
-import { loadObject } from '../kept-objects.ts';
+import { folderMirror } from '../folder-bucket.ts';
+import { keepObject, loadObject } from '../kept-objects.ts';
 import { sendDownload } from './download-source.ts';
-import { type MirrorInfo, type MirrorPlace, MirrorSet, mirrorAt } from './mirror-set.ts';
 import type { Bell } from './network-service.ts';
 import { shownVault, withNotesSaved } from './shown-branch.ts';
+
+export type MirrorPlace =
+  | { readonly kind: 'server'; readonly address: string }
+  | { readonly kind: 'bucket'; readonly s3: S3Options }
+  | { readonly kind: 'folder'; readonly folder: FileSystemDirectoryHandle };
 
 /** A vault's mirrors, its file, and how much of it this device keeps. */
 export class MirrorService {
@@ -52,7 +60,7 @@ export class MirrorService {
           kind: 'mirror',
           vaultId,
           topic: changeBell(vaultId),
-          server: `${serverAddress(address).replace(/^http/, 'ws')}signal`,
+          server: signallingAddress(address),
         });
       }
     }
@@ -70,23 +78,16 @@ export class MirrorService {
   }
 
   async addServer(vaultId: string, typed: string, token: string): Promise<void> {
-    const address = serverAddress(typed);
-    await introduce(coreOf(this.#device()), await this.#replica(vaultId), serverMirror(address, { token }));
-    await ((await this.#mayShare(vaultId))
-      ? shareServer(await this.#vault(vaultId), address)
-      : this.#addOwn(vaultId, { kind: 'server', address }));
+    await this.#change(vaultId, (roster) => roster.addServer(typed, token));
     await this.look(vaultId, 'all');
   }
 
-  async addBucket(vaultId: string, typed: S3Options): Promise<void> {
-    const s3 = await tested(typed);
-    await ((await this.#mayShare(vaultId))
-      ? shareBucket(await this.#vault(vaultId), s3)
-      : this.#addOwn(vaultId, { kind: 'bucket', s3 }));
+  addBucket(vaultId: string, typed: S3Options): Promise<void> {
+    return this.#change(vaultId, async (roster) => roster.addBucket(await tested(typed)));
   }
 
   addFolder(vaultId: string, folder: FileSystemDirectoryHandle): Promise<void> {
-    return this.#addOwn(vaultId, { kind: 'folder', folder });
+    return this.#change(vaultId, (roster) => addOwn(roster, { kind: 'folder', folder }));
   }
 
   /** For the page, which alone can ask for permission. */
@@ -94,28 +95,29 @@ export class MirrorService {
     return loadObject('folders', id);
   }
 
-  async remove(vaultId: string, { id, isShared }: Pick<MirrorInfo, 'id' | 'isShared'>): Promise<void> {
-    await (isShared ? unshareMirror(await this.#vault(vaultId), id) : (await this.#set(vaultId)).removeOwn(id));
+  async remove(vaultId: string, entry: Pick<MirrorInfo, 'id' | 'isShared'>): Promise<void> {
+    await this.#change(vaultId, (roster) => roster.remove(entry));
+    await keepObject('folders', entry.id, null);
   }
 
   /** Before the vault is erased, since the handles of its folders are kept apart. */
   async forget(vaultId: string): Promise<void> {
-    await (await this.#set(vaultId)).removeOwn();
+    for (const entry of (await this.list(vaultId)).filter(({ isShared }) => !isShared)) {
+      await this.remove(vaultId, entry);
+    }
   }
 
-  /** A newcomer cannot read the vault's list of mirrors yet, so it asks the server that it was invited through. */
+  /** Looks for each vault that this device is waiting for. */
   async probe(): Promise<void> {
     const core = coreOf(this.#device());
 
     for (const [vaultId, { server }] of await meetingsOf(core)) {
       const kept = await core.replica(vaultId).catch(() => undefined);
-      const place = { kind: 'server', address: serverAddress(server) } as const;
-
       const isWaiting = !kept || (kept.isCatchingUp && (await this.list(vaultId)).length === 0);
+      const entry = isWaiting && (await askInviteServer(this.#device(), vaultId, server));
 
-      if (isWaiting && (await isHostedAt(server, vaultId, core.closing).catch(() => false))) {
-        const asking = kept ? introduce(core, kept, mirrorAt(place)) : fetchVault(core, mirrorAt(place), vaultId);
-        await asking.then(() => this.#addOwn(vaultId, place)).catch(() => undefined);
+      if (entry) {
+        await this.#change(vaultId, (roster) => roster.addOwn(entry)).catch(() => undefined);
       }
     }
   }
@@ -125,7 +127,7 @@ export class MirrorService {
     const place = typed.kind === 'bucket' ? { ...typed, s3: await tested(typed.s3, { writes: false }) } : typed;
     const found = await regainFrom(coreOf(this.#device()), mirrorAt(place), readWords(words));
     for (const id of found.ids) {
-      await this.#addOwn(id, place);
+      await this.#change(id, (roster) => addOwn(roster, place));
     }
 
     return found;
@@ -175,23 +177,24 @@ export class MirrorService {
     return (await this.#vault(vaultId)).freeSpace();
   }
 
-  async #addOwn(vaultId: string, place: MirrorPlace): Promise<void> {
-    await (await this.#set(vaultId)).addOwn(place);
-  }
-
-  async #mayShare(vaultId: string): Promise<boolean> {
-    return isAtLeast((await this.#replica(vaultId)).me?.role ?? 'mirror', 'write');
+  async #change(vaultId: string, change: (roster: MirrorRoster) => Promise<void>): Promise<void> {
+    const set = await this.#set(vaultId);
+    await change(set.roster);
+    await set.list();
   }
 
   async #set(vaultId: string): Promise<MirrorSet> {
-    const replica = await this.#replica(vaultId);
-    const set = this.#sets.get(replica) ?? new MirrorSet(this.#device(), replica, this.#onChange);
-    this.#sets.set(replica, set);
-    return set;
-  }
+    const core = coreOf(this.#device());
+    const replica = await core.requireReplica(vaultId);
+    let set = this.#sets.get(replica);
 
-  #replica(vaultId: string): Promise<Replica> {
-    return coreOf(this.#device()).requireReplica(vaultId);
+    if (!set) {
+      set = new MirrorSet(core, new MirrorRoster(this.#device(), replica), openEntry);
+      set.changes.add(this.#onChange);
+      this.#sets.set(replica, set);
+    }
+
+    return set;
   }
 
   #vault(id: string): Promise<Vault> {
@@ -203,4 +206,34 @@ async function tested(typed: S3Options, options?: { writes: boolean }): Promise<
   const s3 = checkS3Options(typed);
   await new S3Bucket(s3).test(location.origin, options);
   return s3;
+}
+
+function mirrorAt(place: MirrorPlace): Mirror {
+  if (place.kind === 'folder') {
+    return folderMirror(place.folder);
+  }
+
+  return place.kind === 'server' ? serverMirror(place.address) : s3Mirror(place.s3);
+}
+
+async function openEntry(entry: MirrorEntry): Promise<Mirror | undefined> {
+  const folder = entry.kind === 'folder' && (await loadObject('folders', entry.id));
+  return folder ? folderMirror(folder) : remoteMirror(entry);
+}
+
+async function addOwn(roster: MirrorRoster, place: MirrorPlace): Promise<void> {
+  if (place.kind !== 'folder') {
+    return roster.addOwn(place.kind === 'server' ? place : bucketEntry(place.s3));
+  }
+
+  // One folder under two entries would count as two copies.
+  for (const { id } of await roster.entries()) {
+    if (await (await loadObject('folders', id))?.isSameEntry(place.folder)) {
+      return;
+    }
+  }
+
+  const id = toHex(randomBytes(8));
+  await keepObject('folders', id, place.folder);
+  await roster.addOwn({ kind: 'folder', address: place.folder.name }, id);
 }

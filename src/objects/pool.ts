@@ -1,0 +1,76 @@
+/** The pipeline on a pool of threads. Buffers are moved between them, never copied. */
+
+import { type Endpoint, type Remote, transfer, wrap } from 'comlink';
+import { HoldfastError, present } from '../errors/index.ts';
+import { inlinePipeline, type Pipeline } from './pipeline.ts';
+
+export const MOST_THREADS = 8;
+
+/** Starts a thread that serves `pooledPipeline`, and calls `onDeath` if it fails. */
+export type Spawn = (onDeath: () => void) => Endpoint;
+
+interface Member {
+  readonly remote: Remote<Pipeline>;
+  /** Rejects if the thread dies, which would otherwise leave its calls unanswered for ever. */
+  readonly calls: Set<(error: Error) => void>;
+}
+
+/** Threads start when there is work for them. */
+export function threadPool(spawn: Spawn, size: number): Pipeline {
+  const members = new Set<Member>();
+
+  function start(): Member {
+    const endpoint = spawn(() => {
+      members.delete(member);
+      for (const fail of member.calls) {
+        fail(new HoldfastError('IO', 'A background worker stopped. What was already saved is safe. Try again.'));
+      }
+    });
+
+    const member: Member = { remote: wrap<Pipeline>(endpoint), calls: new Set() };
+    members.add(member);
+    return member;
+  }
+
+  function run<T>(call: (remote: Remote<Pipeline>) => Promise<T>): Promise<T> {
+    const [idlest] = [...members].sort((left, right) => left.calls.size - right.calls.size);
+    const member = idlest?.calls.size === 0 || members.size >= size ? present(idlest) : start();
+
+    return new Promise((resolve, reject) => {
+      member.calls.add(reject);
+      call(member.remote)
+        .finally(() => member.calls.delete(reject))
+        .then(resolve, reject);
+    });
+  }
+
+  return {
+    cut(table, type, jobs) {
+      const views = jobs.map((job) => job.bytes);
+      return run((remote) => remote.cut(table, type, moving(jobs, views)));
+    },
+
+    seal(jobs) {
+      const views = jobs.map((job) => job.plaintext);
+      return run((remote) => remote.seal(moving(jobs, views)));
+    },
+  };
+}
+
+/** What each thread of the pool serves. */
+export const pooledPipeline: Pipeline = {
+  async cut(table, type, jobs) {
+    const views = jobs.map((job) => job.bytes);
+    return moving(await inlinePipeline.cut(table, type, jobs), views);
+  },
+
+  async seal(jobs) {
+    const sealed = await inlinePipeline.seal(jobs);
+    return moving(sealed, sealed);
+  },
+};
+
+function moving<T>(value: T, views: readonly Uint8Array[]): T {
+  const buffers = views.map((view) => view.buffer).filter((buffer) => buffer instanceof ArrayBuffer);
+  return transfer(value, [...new Set(buffers)]);
+}
