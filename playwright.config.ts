@@ -1,7 +1,7 @@
 import { defineConfig } from '@playwright/test';
 
 export default defineConfig({
-  projects: ['browser', 'services'].map((name) => ({
+  projects: ['browser', 'package', 'services'].map((name) => ({
     name,
     testDir: `test/${name}`,
     outputDir: `test-results/${name}`,

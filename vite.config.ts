@@ -14,6 +14,9 @@ const contentPolicy: Plugin = {
     ),
 };
 
+/** Other packages pin earlier patches of these, and each copy would build its own tables at start. */
+export const NOBLE = ['@noble/curves', '@noble/hashes'];
+
 export default defineConfig({
   // Relative addresses let the app run from any path of any static host.
   base: './',
@@ -24,6 +27,7 @@ export default defineConfig({
     modulePreload: { polyfill: false },
     chunkSizeWarningLimit: 2000,
   },
+  resolve: { dedupe: NOBLE },
   assetsInclude: ['**/*.bcmap', '**/*.pfb'],
   worker: { format: 'es' },
   // Pre-bundling would part it from its WebAssembly file.

@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { alternate, timed } from './rounds.ts';
 
-const COMMAND = resolve('dist/lib/cli/index.js');
+const COMMAND = resolve('dist/command/holdfast.js');
 
 function bytesUnder(folder) {
   const all = readdirSync(folder, { recursive: true }).map((path) => statSync(join(folder, path)));

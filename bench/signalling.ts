@@ -73,7 +73,7 @@ export const signalling = {
   async measure() {
     const runs = { ours: [], theirs: [] };
     const timed = (list, args) => async () => list[list.push(await load(args)) - 1].median;
-    const ours = timed(runs.ours, ['dist/lib/cli/index.js', 'serve', '--port', '0']);
+    const ours = timed(runs.ours, ['dist/command/holdfast.js', 'serve', '--port', '0']);
     return { ...(await alternate(3, ours, timed(runs.theirs, ['--eval', FLOOR]))), samples: runs };
   },
 };

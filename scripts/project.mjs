@@ -59,9 +59,13 @@ export async function unlessFresh(stamp, inputs, work) {
 /** Progress goes to standard error, which leaves standard output to the command that was asked for. */
 export const QUIETLY = { stdio: ['ignore', 2, 2] };
 
+/** npm hands its own flags on to the scripts that it runs, and these would turn an install into something else. */
+const OUTER_FLAGS = /^npm_config_(global|location|prefix|dry.run|omit|json)$/i;
+
 export function install(folder = '.') {
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !OUTER_FLAGS.test(name)));
   return unlessFresh(join(folder, 'node_modules/.installed'), [join(folder, 'package-lock.json')], () =>
-    run('npm', ['ci', '--include=dev'], { ...QUIETLY, cwd: join(ROOT, folder) }),
+    run('npm', ['ci', '--include=dev'], { ...QUIETLY, cwd: join(ROOT, folder), env }),
   );
 }
 

@@ -6,4 +6,4 @@ import { join } from 'node:path';
 const data = join(process.env.XDG_DATA_HOME || join(homedir(), '.local', 'share'), 'holdfast', 'server');
 
 process.argv.splice(2, 0, 'serve', '--data', data, '--trust-local');
-await import('../dist/lib/cli/index.js');
+await import('../dist/command/holdfast.js');

@@ -1,6 +1,8 @@
 /** `npm test` runs every step but `services`. `npm test -- STEP [ARG...]` runs one, and hands it the arguments. */
 
 import './build.mjs';
+import { rmSync } from 'node:fs';
+import { installPackage } from './install-package.mjs';
 import { isolated, prepareMachine, prepareServices } from './machine.mjs';
 import { attempt, run, tool } from './project.mjs';
 
@@ -44,6 +46,12 @@ const STEPS = {
     }
   },
 
+  async package(args) {
+    const top = await installPackage();
+    process.on('exit', () => rmSync(top, { recursive: true, force: true }));
+    await run(...playwright('package', args), { env: { ...process.env, HOLDFAST_INSTALLED: top } });
+  },
+
   services: (args) => prepareServices().then(() => run(...playwright('services', args))),
 };
 
@@ -54,7 +62,7 @@ if (only !== undefined && !Object.hasOwn(STEPS, only)) {
 }
 
 await prepareMachine();
-for (const name of only === undefined ? ['lint', 'types', 'unit', 'browser'] : [only]) {
+for (const name of only === undefined ? ['lint', 'types', 'unit', 'browser', 'package'] : [only]) {
   console.log(`\n== ${name}`);
   await STEPS[name](args);
 }

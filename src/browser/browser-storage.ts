@@ -4,7 +4,7 @@ import type { Backend, Storage } from '../storage/index.ts';
 import { BrowserLumps } from './browser-lumps.ts';
 import { Database, databaseCatalogue } from './database.ts';
 import { PrivateFiles } from './private-files.ts';
-import { takenOver } from './remote-errors.ts';
+import { takenOver } from './taken-over.ts';
 import { type HeldLock, holdLock } from './web-lock.ts';
 
 /** After a reload, the page before may take a moment to let go. */
@@ -18,10 +18,9 @@ export interface BrowserStorageOptions {
 }
 
 /** IndexedDB, with OPFS for large lumps when it runs in a worker. One tab or worker can have it open at a time. */
-export function browserStorage(
-  name = 'holdfast',
-  { opfs = true, takesOver = false }: BrowserStorageOptions = {},
-): Storage {
+export function browserStorage(name = 'holdfast', options: BrowserStorageOptions = {}): Storage {
+  const { opfs = true, takesOver = false } = options;
+
   return {
     async open(): Promise<Backend> {
       const { lock, isStolen } = await lockStorage(`holdfast storage ${name}`, takesOver);

@@ -8,7 +8,7 @@
 
 import { type DBSchema, type IDBPDatabase, type IDBPTransaction, openDB } from 'idb';
 import type { Catalogue, LumpId } from '../storage/index.ts';
-import { takenOver } from './remote-errors.ts';
+import { takenOver } from './taken-over.ts';
 
 interface Schema extends DBSchema {
   rows: { key: [table: string, key: string]; value: Uint8Array };

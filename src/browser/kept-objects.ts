@@ -1,13 +1,14 @@
 /** What only a browser can store, and so cannot be sealed: the key behind "stay unlocked", and handles of folders. */
 
 import { type DBSchema, deleteDB, type IDBPDatabase, openDB } from 'idb';
+import { HoldfastError } from '../errors/index.ts';
 import { STRICT } from './database.ts';
 
 const DATABASE = 'holdfast objects';
 
 interface Schema extends DBSchema {
   keys: { key: 'unlock'; value: CryptoKey };
-  /** By a mirror's id. */
+  /** By a mirror's id, or for a linked folder, by its vault's. */
   folders: { key: string; value: FileSystemDirectoryHandle };
 }
 
@@ -31,6 +32,24 @@ export function keepObject<Name extends Kind>(
     const store = transaction.objectStore(kind);
     await Promise.all([value ? store.put(value, key) : store.delete(key), transaction.done]);
   });
+}
+
+/** A folder inside another that is in use would be copied into itself, or into another vault. `isHarmless` picks keys to pass over. */
+export async function requireApart(
+  folder: FileSystemDirectoryHandle,
+  isHarmless: (key: string) => boolean = () => false,
+): Promise<void> {
+  for (const key of await withDatabase((database) => database.getAllKeys('folders'))) {
+    const other = isHarmless(key) ? undefined : await loadObject('folders', key);
+    const paths = other && (await Promise.all([other.resolve(folder), folder.resolve(other)]).catch(() => []));
+
+    if (paths?.some(Boolean)) {
+      throw new HoldfastError(
+        'ALREADY_EXISTS',
+        `That is, holds or lies in "${other?.name}", which Holdfast already uses. Choose another folder.`,
+      );
+    }
+  }
 }
 
 export function eraseObjects(): Promise<void> {

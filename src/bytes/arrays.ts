@@ -32,6 +32,10 @@ export function fromByteString(text: ByteString): Uint8Array {
   return bytes;
 }
 
+export function isAscii(text: string): boolean {
+  return ASCII.test(text);
+}
+
 export function textToByteString(text: string): ByteString {
   return ASCII.test(text) ? text : toByteString(utf8(text));
 }

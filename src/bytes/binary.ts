@@ -1,14 +1,21 @@
 /** Compact layouts, for the formats that hold an entry per file or per chunk. Records use DAG-CBOR instead. */
 
 import { damaged } from '../errors/index.ts';
-import { type ByteString, fromUtf8, toByteString, utf8 } from './arrays.ts';
+import { type ByteString, fromUtf8, isAscii, toByteString, utf8 } from './arrays.ts';
+
+const SPARE_BYTES = 1024;
+
+/** Most writers are short-lived, and allocating a buffer costs more than filling it. */
+let spare: Uint8Array | undefined;
 
 export class ByteWriter {
   #buffer: Uint8Array;
   #length = 0;
 
-  constructor(capacity = 64) {
-    this.#buffer = new Uint8Array(capacity);
+  constructor(capacity = 0) {
+    const fits = capacity <= SPARE_BYTES;
+    this.#buffer = (fits && spare) || new Uint8Array(Math.max(capacity, SPARE_BYTES));
+    spare = fits ? undefined : spare;
   }
 
   get length(): number {
@@ -58,11 +65,16 @@ export class ByteWriter {
   }
 
   text(value: string): this {
-    return this.sizedBytes(utf8(value));
+    return isAscii(value) ? this.varint(value.length).byteString(value) : this.sizedBytes(utf8(value));
   }
 
   finish(): Uint8Array {
-    return this.#buffer.slice(0, this.#length);
+    const bytes = this.#buffer.slice(0, this.#length);
+    spare = this.#buffer.length === SPARE_BYTES && this.#length < SPARE_BYTES ? this.#buffer : spare;
+
+    // It is full, so a further write goes to a new one.
+    this.#buffer = bytes;
+    return bytes;
   }
 
   #reserve(more: number): void {

@@ -5,8 +5,8 @@ import { type RunningServer, startServer } from '../server/index.ts';
 import type { ServeFlags } from './serve-flags.ts';
 import { certificateOf, hostingOf } from './serve-options.ts';
 
-/** From `dist/lib/cli/`. */
-const APP_FOLDER = fileURLToPath(new URL('../../app/', import.meta.url));
+/** From `dist/command/`. */
+const APP_FOLDER = fileURLToPath(new URL('../app/', import.meta.url));
 
 export async function serve(flags: ServeFlags): Promise<void> {
   const { port, host, redis: redisUrl, ice: urls = [], turnSecret, relay: relays } = flags;

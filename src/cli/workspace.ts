@@ -6,6 +6,7 @@ import { hostname } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { HoldfastError, hasCode } from '../errors/index.ts';
 import { directoryStorage } from '../node/directory-storage.ts';
+import { useNativeCrypto } from '../node/native-crypto.ts';
 import { NodeDisk } from '../node/node-disk.ts';
 import { workerThreads } from '../node/worker-threads.ts';
 import type { Storage } from '../storage/index.ts';
@@ -16,6 +17,8 @@ import { namesWithin } from './paths.ts';
 import { newPassphrase, secret } from './prompts.ts';
 
 const OWN_FOLDER = '.holdfast';
+
+useNativeCrypto();
 
 export interface SetUpFlags {
   readonly device?: string | undefined;

@@ -1,7 +1,8 @@
 import { hkdf } from '@noble/hashes/hkdf.js';
 import { sha256 } from '@noble/hashes/sha2.js';
-import { concat, NO_BYTES, unshared } from '../bytes/index.ts';
+import { concat, NO_BYTES } from '../bytes/index.ts';
 import { type Label, labelBytes } from './labels.ts';
+import { primitives } from './primitives.ts';
 
 /** HKDF-SHA-256 with no salt. The info is the label, then the context. */
 export function derive(key: Uint8Array, label: Label, context: Uint8Array = NO_BYTES, length = 32): Uint8Array {
@@ -19,7 +20,6 @@ export function labelledHash(label: Label, ...parts: Uint8Array[]): Uint8Array {
 }
 
 /** SHA-256. It has read its input by the time it returns, so the caller may reuse the buffer at once. */
-export async function digest(bytes: Uint8Array): Promise<Uint8Array> {
-  // WebCrypto is six times faster on long input, but each call has a fixed cost.
-  return bytes.length < 2048 ? sha256(bytes) : new Uint8Array(await crypto.subtle.digest('SHA-256', unshared(bytes)));
+export function digest(...parts: Uint8Array[]): Promise<Uint8Array> {
+  return primitives.digest(parts);
 }

@@ -19,6 +19,7 @@ export { type EphemeralKey, ephemeralKey } from './ephemeral-key.ts';
 export { Identity } from './identity.ts';
 export { EPOCH_ID_BYTES, type EpochId, FINGERPRINT_BYTES, KeyVault, SALT_BYTES } from './key-vault.ts';
 export { LINK_ID_BYTES, LINK_SECRET_BYTES, LinkKey, linkIdOf } from './link-key.ts';
+export { primitives } from './primitives.ts';
 export {
   openForKit,
   type RecoveryKey,

@@ -91,7 +91,7 @@ export class NodeDisk implements Disk {
     return this.#stat(this.#pathOf(names), names);
   }
 
-  async read(names: Names, expected: DiskEntry): ReturnType<Disk['read']> {
+  async read(names: Names, expected: DiskEntry, room?: Uint8Array): ReturnType<Disk['read']> {
     await this.#breathe();
     const path = [this.#root, ...names].join(sep);
 
@@ -102,7 +102,7 @@ export class NodeDisk implements Disk {
 
       const file = openSync(path, READING);
       try {
-        const bytes = new Uint8Array(expected.size);
+        const bytes = room?.length === expected.size ? room : new Uint8Array(expected.size);
         let filled = 0;
         for (let count = -1; count !== 0 && filled < bytes.length; filled += count) {
           count = readSync(file, bytes, filled, bytes.length - filled, filled);

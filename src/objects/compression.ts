@@ -1,4 +1,5 @@
 import * as zstd from '@bokuweb/zstd-wasm';
+import { NO_BYTES } from '../bytes/index.ts';
 import { asHoldfastError } from '../errors/index.ts';
 import { KiB } from '../limits/index.ts';
 import { withTimeout } from '../tasks/index.ts';
@@ -9,6 +10,7 @@ const LEAST_BYTES = 96;
 const SAMPLE_BYTES = 2 * KiB;
 const ZSTD_MAGIC = 0xfd2fb528;
 
+let context: number | undefined;
 let loading: Promise<void> | undefined;
 
 function loaded(): Promise<void> {
@@ -32,7 +34,7 @@ export async function compress(plaintext: Uint8Array): Promise<Uint8Array | unde
     return undefined;
   }
 
-  const compressed = zstd.compress(plaintext, LEVEL);
+  const compressed = compressAt(LEVEL, plaintext);
   return helps(compressed, plaintext) ? compressed : undefined;
 }
 
@@ -57,8 +59,14 @@ function samplesCompress(plaintext: Uint8Array): boolean {
 
   return [last >>> 1, 0, last].some((offset) => {
     const sample = plaintext.subarray(offset, offset + SAMPLE_BYTES);
-    return helps(zstd.compress(sample, 1), sample);
+    return helps(compressAt(1, sample), sample);
   });
+}
+
+/** Only the call that takes a dictionary takes a context, and making one for each object costs a third of the time. */
+function compressAt(level: number, bytes: Uint8Array): Uint8Array {
+  context ??= zstd.createCCtx();
+  return zstd.compressUsingDict(context, bytes, NO_BYTES, level);
 }
 
 function helps(compressed: Uint8Array, plaintext: Uint8Array): boolean {

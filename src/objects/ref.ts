@@ -54,17 +54,8 @@ export function inlineContent(ref: Ref): Uint8Array {
   return ref.bytes.slice(0, ref.length);
 }
 
-let scratch = new Uint8Array(0);
-
 export function hashObject(type: ObjectType, plaintext: Uint8Array): Promise<Uint8Array> {
-  // WebCrypto takes one contiguous input, and a copy costs far less than an allocation.
-  if (scratch.length <= plaintext.length) {
-    scratch = new Uint8Array(2 * plaintext.length + 1);
-  }
-
-  scratch[0] = type;
-  scratch.set(plaintext, 1);
-  return digest(scratch.subarray(0, plaintext.length + 1));
+  return digest(Uint8Array.of(type), plaintext);
 }
 
 export function secretOf(salt: Uint8Array, hash: Uint8Array): Uint8Array {

@@ -1,15 +1,7 @@
 /** A sealed object is a random IV, then AES-256-GCM of: encoding (1 byte), salt (16), body. */
 
-import { concat, randomBytes, sameBytes } from '../bytes/index.ts';
-import {
-  type AesKey,
-  decrypt,
-  encrypt,
-  GCM_IV_BYTES,
-  importAesKey,
-  labelledHash,
-  SALT_BYTES,
-} from '../crypto/index.ts';
+import { randomBytes, sameBytes } from '../bytes/index.ts';
+import { GCM_IV_BYTES, labelledHash, primitives, SALT_BYTES } from '../crypto/index.ts';
 import { LIMITS } from '../limits/index.ts';
 import { compress, decompress } from './compression.ts';
 import { hashObject, ObjectType, type Ref, secretOf } from './ref.ts';
@@ -24,29 +16,23 @@ export interface SealJob {
   readonly secret: Uint8Array;
 }
 
-let scratch = new Uint8Array(0);
-
 export async function sealObject({ plaintext, salt, secret }: SealJob): Promise<Uint8Array> {
-  const [key, compressed] = await Promise.all([keyOf(secret), compress(plaintext)]);
-  const body = compressed ?? plaintext;
-
-  // Nothing is awaited between filling the scratch buffer and WebCrypto taking its copy.
-  if (scratch.length < HEADER_BYTES + body.length) {
-    scratch = new Uint8Array(2 * (HEADER_BYTES + body.length));
-  }
-
-  scratch[0] = compressed ? ZSTD : RAW;
-  scratch.set(salt, 1);
-  scratch.set(body, HEADER_BYTES);
+  const compressed = await compress(plaintext);
+  const header = new Uint8Array(HEADER_BYTES);
+  header[0] = compressed ? ZSTD : RAW;
+  header.set(salt, 1);
 
   // A fixed IV would be reused: two versions of zstd give different bodies under the same key.
-  const iv = randomBytes(GCM_IV_BYTES);
-  return concat([iv, await encrypt(key, iv, scratch.subarray(0, HEADER_BYTES + body.length))]);
+  return primitives.encrypt(keyOf(secret), randomBytes(GCM_IV_BYTES), [header, compressed ?? plaintext]);
 }
 
 /** Undefined unless these bytes hold exactly the object that `ref` names. */
 export async function openObject(sealed: Uint8Array, ref: Ref, type: ObjectType): Promise<Uint8Array | undefined> {
-  const inner = await decrypt(await keyOf(ref.bytes), sealed.subarray(0, GCM_IV_BYTES), sealed.subarray(GCM_IV_BYTES));
+  const inner = await primitives.decrypt(
+    keyOf(ref.bytes),
+    sealed.subarray(0, GCM_IV_BYTES),
+    sealed.subarray(GCM_IV_BYTES),
+  );
   if (!inner || inner.length < HEADER_BYTES || (inner[0] !== RAW && inner[0] !== ZSTD)) {
     return undefined;
   }
@@ -62,6 +48,6 @@ export async function openObject(sealed: Uint8Array, ref: Ref, type: ObjectType)
   return sameBytes(secret, ref.bytes) ? plaintext : undefined;
 }
 
-function keyOf(secret: Uint8Array): Promise<AesKey> {
-  return importAesKey(labelledHash('object key', secret));
+function keyOf(secret: Uint8Array): Uint8Array {
+  return labelledHash('object key', secret);
 }

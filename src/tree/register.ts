@@ -21,7 +21,7 @@ export function byLatest(left: Stamp, right: Stamp): number {
 
 /** Undefined for no values, which deletes the key. */
 export function encodeRegister(values: readonly Stamped[]): Uint8Array | undefined {
-  const writer = new ByteWriter(128);
+  const writer = new ByteWriter();
   for (const { stamp, height, bytes } of values.toSorted(byLatest)) {
     writer.byteString(stamp).varint(height).sizedBytes(bytes);
   }

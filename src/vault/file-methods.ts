@@ -35,11 +35,8 @@ export class FileMethods extends FileReader {
   }
 
   /** Makes the file or replaces its content. The content must not change until this resolves. */
-  async writeFile(
-    path: string,
-    content: FileContent,
-    { mtime, mode, signal, onProgress }: WriteOptions = {},
-  ): Promise<void> {
+  async writeFile(path: string, content: FileContent, options: WriteOptions = {}): Promise<void> {
+    const { mtime, mode, signal, onProgress } = options;
     const names = parsePath(path);
     if (path.endsWith('/') && names.length > 0) {
       throw new HoldfastError('INVALID_NAME', `A file's path cannot end in "/". Add a name to "${path}".`);

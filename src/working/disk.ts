@@ -44,8 +44,8 @@ export interface Disk {
   list(folder: Names): Promise<(DiskEntry | { readonly name: string; readonly problem: string })[]>;
   /** Undefined only where there is certainly nothing. */
   stat(names: Names): Promise<DiskEntry | undefined>;
-  /** A small file, or a symlink's target, in a buffer of its own, with how it was afterwards. */
-  read(names: Names, expected: DiskEntry): Promise<{ bytes: Uint8Array; after: DiskEntry }>;
+  /** A small file, or a symlink's target, with how it was afterwards. It comes in `room` or in a buffer of its own. */
+  read(names: Names, expected: DiskEntry, room?: Uint8Array): Promise<{ bytes: Uint8Array; after: DiskEntry }>;
   /** A part may be overwritten once the next is asked for. */
   stream(names: Names): AsyncIterable<Uint8Array>;
 

@@ -56,10 +56,14 @@ export class Reading {
 
   async #group(files: readonly Found[]): Promise<void> {
     const small = files.filter(({ entry }) => entry.size <= SMALL_BLOB_BYTES);
+    let free = new Uint8Array(small.reduce((sum, { entry }) => sum + entry.size, 0));
+
     const read = await collect(
       lookAhead(small, READS_AT_ONCE, async (file) => {
+        const room = free.subarray(0, file.entry.size);
+        free = free.subarray(room.length);
         const bytes = await this.#steadily(file, async () => {
-          const { bytes: result, after } = await this.#disk.read(file.names, file.entry).catch(unreadable);
+          const { bytes: result, after } = await this.#disk.read(file.names, file.entry, room).catch(unreadable);
           return { result, after };
         });
         return bytes ? [{ file, bytes }] : [];

@@ -119,17 +119,19 @@ export class WorkingFolder {
 
           const taken = result.held ? withoutDeletions(found) : found;
           result.changes = result.changes.concat(changesIn(taken));
-          return { found: taken, settle: await change.edit((editors) => new Recording(taken, editors).run()) };
+          const settle = hasChanges(taken)
+            ? await change.edit((editors) => new Recording(taken, editors).run())
+            : undefined;
+          return { found: taken, settle };
         });
 
-        const { placed, contents, gone, problems } = done.found;
-        done.settle();
+        done.settle?.();
         this.#state.heads = commit ? [commit.id] : this.#state.heads;
         this.#looksEmpty = result.held?.why === 'empty';
-        await (this.#refresh(done.found) || placed.length + contents.size + gone.length > 0 ? this.#save() : undefined);
+        await (this.#refresh(done.found) || done.settle ? this.#save() : undefined);
 
         result.versions.push(...(commit ? [commit.id] : []));
-        result.problems = problems;
+        result.problems = done.found.problems;
         hasMore = done.found.hasMore;
       }
 
@@ -243,6 +245,10 @@ export class WorkingFolder {
   #save(): Promise<void> {
     return this.#context.replica.writeNote(NOTE, encodeState(this.#state));
   }
+}
+
+function hasChanges({ placed, contents, gone }: Survey): boolean {
+  return placed.length + contents.size + gone.length > 0;
 }
 
 /** What has taken the name of something that is gone has to wait with it. */

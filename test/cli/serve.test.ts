@@ -9,7 +9,7 @@ import { newVault, noise } from '../support/devices.ts';
 import { expectCode } from '../support/failure.ts';
 import { temporaryFolder } from '../support/folders.ts';
 
-const COMMAND = 'dist/lib/cli/index.js';
+const COMMAND = 'dist/command/holdfast.js';
 
 async function serve(...flags) {
   const server = spawn(process.execPath, [COMMAND, 'serve', '--port', '0', ...flags]);

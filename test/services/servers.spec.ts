@@ -11,7 +11,7 @@ async function serve(processes, ...flags) {
   const kill = await processes.listening(
     port,
     process.execPath,
-    'dist/lib/cli/index.js',
+    'dist/command/holdfast.js',
     'serve',
     '--port',
     port,

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { resolve } from 'node:path';
 
-export const COMMAND = resolve('dist/lib/cli/index.js');
+const COMMAND = resolve('dist/command/holdfast.js');
 
 const CLEAN = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^(HOLDFAST_|NO_COLOR|AWS_)/.test(name)),

@@ -63,7 +63,7 @@ export function BucketFields({ fields }: { fields: BucketSignals }): JSX.Element
 
 export function FolderField({ folder }: { folder: Signal<FileSystemDirectoryHandle | undefined> }): JSX.Element {
   async function choose(): Promise<void> {
-    folder.value = (await pickFolder()) ?? folder.value;
+    folder.value = (await pickFolder('mirror')) ?? folder.value;
   }
 
   return (

@@ -4,7 +4,7 @@ import { signal } from '@preact/signals';
 import { transfer } from 'comlink';
 import * as Y from 'yjs';
 import type { FromEditor, ToEditor } from '../../browser/note-port.ts';
-import { takenOver } from '../../browser/remote-errors.ts';
+import { takenOver } from '../../browser/taken-over.ts';
 import { hasCode, messageOf } from '../../errors/index.ts';
 import type { Cursor, NoteStatus, Presence } from '../../notes/index.ts';
 import { showToast } from '../state/toasts.ts';

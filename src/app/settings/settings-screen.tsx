@@ -15,6 +15,7 @@ import { canWrite, currentVault, vaultName } from '../state/vaults.ts';
 import { service } from '../state/worker.ts';
 import { CheckSection } from './check-section.tsx';
 import { EraseSection } from './erase-section.tsx';
+import { LinkedFolderSection } from './linked-folder-section.tsx';
 import { LockingSection } from './locking-section.tsx';
 import { OnDemandSection } from './on-demand-section.tsx';
 import { RecoverySection } from './recovery-section.tsx';
@@ -25,6 +26,7 @@ export function SettingsScreen(): JSX.Element {
     <Page title="Settings">
       {isNarrow.value && <Button icon={ChartPie} label="Storage" onClick={() => go({ screen: 'storage' })} />}
       {canWrite.value && <VaultName />}
+      {currentVault.value?.state === 'open' && <LinkedFolderSection />}
       {currentVault.value?.state === 'open' && <CheckSection />}
       {currentVault.value?.state === 'open' && <OnDemandSection />}
       <Section title="Git">

@@ -11,6 +11,7 @@ import { isRecovering } from '../state/recovering.ts';
 import { branch, canInvite, canWrite, currentVault, status } from '../state/vaults.ts';
 import { switchTo } from '../state/versioning.ts';
 import { FileNotices } from './file-notices.tsx';
+import { FolderNotice } from './folder-notice.tsx';
 
 export function Notices(): JSX.Element {
   const { deletions = [], forked = [], rolledBack = [], held = 0 } = notices.value ?? {};
@@ -21,6 +22,7 @@ export function Notices(): JSX.Element {
   return (
     <>
       <StandingNotices />
+      <FolderNotice />
 
       {currentVault.value?.isBranchDeleted && (
         <Banner

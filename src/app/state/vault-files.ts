@@ -23,7 +23,9 @@ export async function saveVaultFile(): Promise<void> {
     const text = `The file is not a whole copy: ${formatSize(missingBytes)} is not on this device, and could not be fetched.`;
     showToast({ text, isError: true });
   } else {
-    showToast({ text: 'The file opens on this vault’s devices, or with your recovery words.' });
+    showToast({
+      text: 'The file opens on this vault’s devices, with your recovery words, or in the command line with your passphrase.',
+    });
   }
 }
 

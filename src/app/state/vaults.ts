@@ -1,5 +1,5 @@
 import { computed, signal } from '@preact/signals';
-import type { MirrorInfo, VaultSummary } from '../../browser/service/index.ts';
+import type { LinkedFolder, MirrorInfo, VaultSummary } from '../../browser/service/index.ts';
 import type { SyncStatus } from '../../sync/index.ts';
 import { coalesced } from './coalesced.ts';
 import { openVault, place } from './place.ts';
@@ -10,7 +10,10 @@ const LAST_VAULT_KEY = 'last vault';
 const UNNAMED = { open: 'Vault', mirrored: 'Mirrored vault', awaited: 'Awaited vault', damaged: 'Damaged vault' };
 
 export type VaultStatus = SyncStatus &
-  Pick<VaultSummary, 'hasUnsavedTyping'> & { readonly mirrors: readonly MirrorInfo[] };
+  Pick<VaultSummary, 'hasUnsavedTyping'> & {
+    readonly mirrors: readonly MirrorInfo[];
+    readonly folder?: LinkedFolder | undefined;
+  };
 
 export const vaults = signal<readonly VaultSummary[]>([]);
 export const statuses = signal<ReadonlyMap<string, VaultStatus>>(new Map());
@@ -58,9 +61,13 @@ export const refreshVaults = coalesced(async () => {
   }
 });
 
-async function statusOf({ id, hasUnsavedTyping }: VaultSummary): Promise<VaultStatus> {
-  const [peers, mirrors] = await Promise.all([service().network.status(id), service().mirrors.list(id)]);
-  return { ...peers, mirrors, hasUnsavedTyping };
+async function statusOf({ id, state, hasUnsavedTyping }: VaultSummary): Promise<VaultStatus> {
+  const [peers, mirrors, folder] = await Promise.all([
+    service().network.status(id),
+    service().mirrors.list(id),
+    state === 'open' ? service().folders.status(id) : undefined,
+  ]);
+  return { ...peers, mirrors, folder, hasUnsavedTyping };
 }
 
 export async function createVault(name: string): Promise<void> {

@@ -14,10 +14,10 @@ export function canPickFolder(): boolean {
   return window.showDirectoryPicker !== undefined;
 }
 
-/** Undefined if the person closes the picker. */
-export async function pickFolder(): Promise<FileSystemDirectoryHandle | undefined> {
+/** Undefined if the person closes the picker. For each purpose, it opens where it last was. */
+export async function pickFolder(purpose: 'mirror' | 'link'): Promise<FileSystemDirectoryHandle | undefined> {
   return window
-    .showDirectoryPicker?.({ id: 'mirror', mode: 'readwrite' })
+    .showDirectoryPicker?.({ id: purpose, mode: 'readwrite' })
     .catch((error) => (error?.name === 'AbortError' ? undefined : Promise.reject(error)));
 }
 

@@ -2,7 +2,7 @@
 
 import type { Endpoint } from 'comlink';
 import * as v from 'valibot';
-import { takenOver } from '../remote-errors.ts';
+import { takenOver } from '../taken-over.ts';
 
 const callSchema = v.looseObject({ id: v.string(), path: v.optional(v.array(v.string()), []) });
 

@@ -9,6 +9,7 @@ import { coreOf, Device, discardUnusedDevice, type RecoveryOptions, type Replica
 import { eraseObjects, keepObject, loadObject } from '../kept-objects.ts';
 import { ConflictService } from './conflict-service.ts';
 import { FileService } from './file-service.ts';
+import { FolderService } from './folder-service.ts';
 import { GitService } from './git-service.ts';
 import { HistoryService } from './history-service.ts';
 import { ImportService } from './import-service.ts';
@@ -61,6 +62,12 @@ export class DeviceService {
   readonly security: SecurityService & ProxyMarked = proxy(new SecurityService(() => this.#unlocked));
   readonly mirrors: MirrorService & ProxyMarked = proxy(
     new MirrorService(
+      () => this.#unlocked,
+      () => this.#notify(),
+    ),
+  );
+  readonly folders: FolderService & ProxyMarked = proxy(
+    new FolderService(
       () => this.#unlocked,
       () => this.#notify(),
     ),
@@ -160,6 +167,7 @@ export class DeviceService {
   /** Finishes every write, and closes the device for all tabs. Typing that cannot be saved stays as a draft. */
   async lock(): Promise<void> {
     await this.tasks.untilWritten();
+    await this.folders.stop();
     await this.#end(async () => {
       const replicas = this.#device
         ? await coreOf(this.#device)
@@ -218,7 +226,7 @@ export class DeviceService {
 
   async destroyVault(id: string): Promise<void> {
     const core = coreOf(this.#unlocked);
-    await this.mirrors.forget(id).catch(() => undefined);
+    await Promise.allSettled([this.mirrors.forget(id), this.folders.unlink(id)]);
     await ((await core.vaultIds()).includes(id) ? this.#unlocked.destroyVault(id) : forgetMeeting(core, id));
   }
 

@@ -4,6 +4,7 @@ export type { MirrorInfo } from '../../mirrors/index.ts';
 export type { DeviceService, VaultSummary } from './device-service.ts';
 export type { DownloadRequest } from './download-source.ts';
 export type { CheckResult, FactChange } from './file-service.ts';
+export type { LinkedFolder } from './folder-service.ts';
 export type { ImportOutcome, ImportRequest, UnfinishedImport } from './import-service.ts';
 export type { JoinLink } from './invite-service.ts';
 export type { Listed } from './listing.ts';

@@ -24,7 +24,7 @@ import {
 import { meetingsOf } from '../../sync/index.ts';
 import { type Authority, coreOf, type Device, type FreedSpace, type Replica, type Vault } from '../../vault/index.ts';
 import { folderMirror } from '../folder-bucket.ts';
-import { keepObject, loadObject } from '../kept-objects.ts';
+import { keepObject, loadObject, requireApart } from '../kept-objects.ts';
 import { sendDownload } from './download-source.ts';
 import type { Bell } from './network-service.ts';
 import { shownVault, withNotesSaved } from './shown-branch.ts';
@@ -234,6 +234,8 @@ async function addOwn(roster: MirrorRoster, place: MirrorPlace): Promise<void> {
   }
 
   const id = toHex(randomBytes(8));
+  // Mirrors, whose ids are of this length, can share a folder.
+  await requireApart(place.folder, (key) => key.length === id.length);
   await keepObject('folders', id, place.folder);
   await roster.addOwn({ kind: 'folder', address: place.folder.name }, id);
 }
