@@ -1,5 +1,6 @@
 /** A byte stream over a MessagePort, with backpressure. Safari cannot transfer streams themselves. */
 
+import { unshared } from '../bytes/arrays.ts';
 import { MiB } from '../limits/index.ts';
 import { Listeners } from '../tasks/index.ts';
 
@@ -15,7 +16,11 @@ export function breakPort(port: MessagePort): void {
   port.postMessage('abort' satisfies Signal);
 }
 
-export function portStream(port: MessagePort): {
+/** With `takes`, the whole buffer behind each part that is written moves to the other side. */
+export function portStream(
+  port: MessagePort,
+  { takes = false } = {},
+): {
   readable: ReadableStream<Uint8Array>;
   writable: WritableStream<Uint8Array>;
 } {
@@ -61,9 +66,9 @@ export function portStream(port: MessagePort): {
         throw new DOMException('The reader has gone.', 'AbortError');
       }
 
-      const copy = bytes.slice();
-      untaken += copy.length;
-      send(copy, [copy.buffer]);
+      const sent = takes ? unshared(bytes) : bytes.slice();
+      untaken += sent.length;
+      send(sent, [sent.buffer]);
     },
     close: () => send('end'),
     abort: () => send('abort'),

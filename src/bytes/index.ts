@@ -2,5 +2,6 @@
 
 export * from './arrays.ts';
 export * from './binary.ts';
+export * from './buffers.ts';
 export * from './cbor.ts';
 export * from './fragment.ts';

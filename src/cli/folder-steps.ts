@@ -10,6 +10,7 @@ import type {
   WorkingFolder,
 } from '../working/index.ts';
 import { interrupted } from './interrupt.ts';
+import { isAtOrBelow } from './paths.ts';
 import { canAsk, confirm } from './prompts.ts';
 import { shortId } from './revisions.ts';
 import { byteProgress, complain, counted, type Line, note } from './terminal.ts';
@@ -38,6 +39,17 @@ export async function commitFolder(
   return committed;
 }
 
+/** The changes that are not committed. What could not be looked at is a failure, if it is within these paths. */
+export async function localChanges(folder: WorkingFolder, within: readonly string[] = ['/']): Promise<LocalChange[]> {
+  const { changes, problems } = await folder.status(READING);
+  const matter = problems.filter(({ path }) =>
+    within.some((each) => isAtOrBelow(path, each) || isAtOrBelow(each, path)),
+  );
+
+  describeProblems(matter).forEach(complain);
+  return changes;
+}
+
 export function reported(updated: Updated): Updated {
   describeProblems(updated.problems).forEach(complain);
   if (updated.waiting > 0) {
@@ -48,7 +60,7 @@ export function reported(updated: Updated): Updated {
 }
 
 export function describeProblems(problems: readonly Problem[]): string[] {
-  return firstOf(problems.map(({ path, message }) => `${path.slice(1)}: ${message}`));
+  return firstOf(problems.map(({ path, message }) => `${path.slice(1) || '.'}: ${message}`));
 }
 
 export function describeHeld(deletions: Deletions): string {

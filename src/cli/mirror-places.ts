@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { serverAddress } from '../http/index.ts';
-import { bucketEntry, type Mirror, type MirrorEntry, remoteMirror } from '../mirrors/index.ts';
-import { directoryMirror } from '../node/directory-bucket.ts';
+import { bucketEntry, bucketMirror, type Mirror, type MirrorEntry, remoteMirror } from '../mirrors/index.ts';
+import { DirectoryBucket } from '../node/directory-bucket.ts';
 import { bucketAt } from './bucket-address.ts';
 
 export type Place = Omit<MirrorEntry, 'id' | 'isShared'>;
@@ -17,7 +17,9 @@ export function placeAt(typed: string): Place {
     : { kind: 'folder', address: resolve(typed) };
 }
 
-/** Undefined for another person's bucket, whose keys are not here. */
-export function mirrorAt(place: Place): Mirror | undefined {
-  return place.kind === 'folder' ? directoryMirror(place.address) : remoteMirror(place);
+/** Undefined for another person's bucket, whose keys are not here. A folder must already have the vault that is named. */
+export function mirrorAt(place: Place, vaultId?: string): Mirror | undefined {
+  return place.kind === 'folder'
+    ? bucketMirror(() => new DirectoryBucket(place.address, vaultId && `vaults/${vaultId}`))
+    : remoteMirror(place);
 }

@@ -2,12 +2,17 @@
 
 import { HoldfastError } from '../errors/index.ts';
 import { describeVersion, internalsOf, type Vault } from '../vault/index.ts';
+import { mistake } from './mistake.ts';
 
 /** Every id starts with the same eight characters. */
 const SHORT = { start: 8, end: 16, least: 4 };
 
 export function shortId(version: string): string {
   return version.slice(SHORT.start, SHORT.end);
+}
+
+export function checkNotHead(name: string): string {
+  return name === 'HEAD' ? mistake('HEAD always means the latest version. Choose another name.') : name;
 }
 
 /** Several where a branch has several heads. Undefined where nothing has that name. */

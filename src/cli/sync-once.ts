@@ -8,7 +8,7 @@ import { type Session, Syncer, statusOf } from '../sync/index.ts';
 import { pause, throwIfCancelled, unlessCancelled } from '../tasks/index.ts';
 import { listMembers, type MemberInfo } from '../vault/index.ts';
 import type { Committed } from '../working/index.ts';
-import { commitFolder, describeCommit, describeUpdate, reported, WRITING } from './folder-steps.ts';
+import { commitFolder, describeCommit, describeUpdate, READING, reported, WRITING } from './folder-steps.ts';
 import { interrupted } from './interrupt.ts';
 import { mirrorAt } from './mirror-places.ts';
 import { Peers, serversOf } from './peers.ts';
@@ -51,6 +51,8 @@ export async function syncOnce(
     await round.withPeers();
     await round.withMirrors();
 
+    // With no commit, nothing has yet told the files that were only touched from those that were edited.
+    await (committed || replica.isCatchingUp ? undefined : (await workspace.folder()).status(READING));
     const updated = replica.isCatchingUp ? undefined : reported(await (await workspace.folder()).update(WRITING));
     const reached = [...round.reached];
     const conflicts = updated ? await (await workspace.folder()).vault.conflicts() : [];
@@ -165,7 +167,7 @@ class Round {
     const { kind, address } = entry;
 
     try {
-      const mirror = mirrorAt(entry);
+      const mirror = mirrorAt(entry, replica.id);
       if (mirror) {
         await syncMirror(device, mirror, replica.id, { signal: interrupted, onProgress: byteProgress(`${address}:`) });
         this.reached.add(address);

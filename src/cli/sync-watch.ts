@@ -39,7 +39,7 @@ export async function syncAndWatch(workspace: Workspace, flags: JsonFlag): Promi
       (updated ? describeUpdate(updated) : []).forEach((line) => void diary.tell('updated', line));
       diary.warn('folder', [
         ...describeProblems(problems),
-        ...(held ? [describeHeld(held)] : []),
+        ...(held ? [`${describeHeld(held)} Stop this watch first.`] : []),
         ...(failure ? [failure.message] : []),
       ]);
     });
@@ -109,7 +109,9 @@ class Network {
     this.#workspace = workspace;
     this.#diary = diary;
     this.#peers = new Peers(workspace);
-    this.#mirrors = new MirrorSet(core, new MirrorRoster(device, replica), async (entry) => mirrorAt(entry));
+    this.#mirrors = new MirrorSet(core, new MirrorRoster(device, replica), async (entry) =>
+      mirrorAt(entry, replica.id),
+    );
   }
 
   async start(): Promise<void> {

@@ -1,6 +1,6 @@
 /** The working folder that a command runs in. Its `.holdfast` holds one device, with one vault. */
 
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
@@ -17,6 +17,7 @@ import { namesWithin } from './paths.ts';
 import { newPassphrase, secret } from './prompts.ts';
 
 const OWN_FOLDER = '.holdfast';
+const OWN_NAMES = ['.gitignore', 'catalogue', 'lumps', 'scratch'];
 
 useNativeCrypto();
 
@@ -96,6 +97,10 @@ export async function inNewWorkspace<T>(
 ): Promise<T> {
   const root = resolve(path);
   const own = join(root, OWN_FOLDER);
+
+  if (existsSync(own) && readdirSync(own).some((name) => !OWN_NAMES.includes(name))) {
+    throw new HoldfastError('ALREADY_EXISTS', `${own} holds other things than a working folder's. Move it away first.`);
+  }
 
   // A set-up that was killed leaves a device that has never held anything.
   if (existsSync(own) && (await isUnused(storageOf(root)))) {

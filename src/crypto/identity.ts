@@ -1,9 +1,11 @@
 import { ed25519 } from '@noble/curves/ed25519.js';
-import { concat, toHex, utf8 } from '../bytes/index.ts';
+import { concat, randomBytes, toHex, utf8 } from '../bytes/index.ts';
+import { GCM_IV_BYTES } from './aes.ts';
 import { derive } from './derive.ts';
 import { openEnvelope, sealEnvelope } from './envelope.ts';
 import { unwrapKey, wrappingKeys } from './key-wrap.ts';
 import type { Label } from './labels.ts';
+import { primitives } from './primitives.ts';
 import { sign } from './signature.ts';
 
 /** The secret keys that come from one 32-byte seed. It offers operations, and never the keys. */
@@ -38,6 +40,20 @@ export class Identity {
   /** For what only this device reads. `place` binds it to its row, so rows cannot be swapped. */
   sealLocal(place: string, plaintext: Uint8Array): Uint8Array {
     return sealEnvelope(this.#localKey, 'local record', plaintext, utf8(place));
+  }
+
+  /** The same for many megabytes. */
+  async sealBulk(place: string, plaintext: Uint8Array): Promise<Uint8Array> {
+    const iv = randomBytes(GCM_IV_BYTES);
+    return concat([
+      iv,
+      ...(await primitives.encrypt(derive(this.#localKey, 'bulk record', utf8(place)), iv, [plaintext])),
+    ]);
+  }
+
+  openBulk(place: string, sealed: Uint8Array): Promise<Uint8Array | undefined> {
+    const key = derive(this.#localKey, 'bulk record', utf8(place));
+    return primitives.decrypt(key, sealed.subarray(0, GCM_IV_BYTES), sealed.subarray(GCM_IV_BYTES));
   }
 
   openLocal(place: string, sealed: Uint8Array): Uint8Array | undefined {

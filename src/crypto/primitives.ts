@@ -1,7 +1,7 @@
 /** The primitives that take the time. An adapter may put its platform's faster ones in their place. */
 
 import { sha256 } from '@noble/hashes/sha2.js';
-import { concat, unshared } from '../bytes/index.ts';
+import { unshared } from '../bytes/index.ts';
 import { decrypt, encrypt, importAesKey } from './aes.ts';
 
 /** WebCrypto is six times faster than noble on long input, but each call has a fixed cost. */
@@ -16,8 +16,8 @@ export interface Argon2Cost {
 export interface Primitives {
   /** SHA-256 of the parts, end to end. It has read them by the time it returns, so their buffers may be reused at once. */
   digest(parts: readonly Uint8Array[]): Promise<Uint8Array>;
-  /** The IV, then AES-256-GCM of the parts. */
-  encrypt(key: Uint8Array, iv: Uint8Array, parts: readonly Uint8Array[]): Promise<Uint8Array>;
+  /** AES-256-GCM of the parts, in pieces that the caller owns. */
+  encrypt(key: Uint8Array, iv: Uint8Array, parts: readonly Uint8Array[]): Promise<Uint8Array[]>;
   /** Undefined where the tag does not match. */
   decrypt(key: Uint8Array, iv: Uint8Array, sealed: Uint8Array): Promise<Uint8Array | undefined>;
   /** With one lane, to 32 bytes. */
@@ -34,7 +34,7 @@ export const webPrimitives: Primitives = {
 
   async encrypt(key, iv, parts) {
     const imported = await importAesKey(key);
-    return concat([iv, await encrypt(imported, iv, joined(parts))]);
+    return [await encrypt(imported, iv, joined(parts))];
   },
 
   decrypt: async (key, iv, sealed) => decrypt(await importAesKey(key), iv, sealed),

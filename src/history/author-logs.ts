@@ -3,9 +3,12 @@
  * An honest log is a chain. A device that is restored or cloned continues from an old entry, and its log forks.
  */
 
-import { toHex, toLink } from '../bytes/index.ts';
+import { sameBytes, toHex, toLink } from '../bytes/index.ts';
 import { Frontier } from '../merkle-log/index.ts';
 import type { Manifest } from './manifest.ts';
+
+/** One entry in this many keeps its frontier, which bounds what a fork costs. */
+const KEPT_FRONTIERS = 64;
 
 export interface LogPosition {
   readonly id: Uint8Array;
@@ -19,9 +22,13 @@ export interface LogTip extends LogPosition {
 
 export interface LogEntry {
   readonly manifest: Manifest;
-  /** The log with this entry in it. */
-  readonly frontier: Frontier;
   readonly previous: LogEntry | undefined;
+  /** The `logName`, and the length and root of the log with this entry in it. */
+  readonly name: string;
+  readonly length: number;
+  readonly root: Uint8Array;
+  /** Kept for a tip, and for a few others. */
+  frontier: Frontier | undefined;
 }
 
 export function logName({ share, id }: Pick<LogTip, 'share' | 'id'>): string {
@@ -36,31 +43,54 @@ export function tipBefore({ share, log }: Manifest): LogTip {
   return { share, ...log };
 }
 
-export function tipAfter({ manifest, frontier }: LogEntry): LogTip {
-  return { share: manifest.share, id: manifest.log.id, length: frontier.length, root: frontier.root };
+export function tipAfter({ manifest, length, root }: LogEntry): LogTip {
+  return { share: manifest.share, id: manifest.log.id, length, root };
 }
 
 export function entryAfter(previous: LogEntry | undefined, manifest: Manifest): LogEntry {
-  return { manifest, previous, frontier: (previous?.frontier ?? Frontier.EMPTY).append(toLink(manifest.id).bytes) };
+  const frontier = frontierOf(previous).append(toLink(manifest.id).bytes);
+  const name = previous?.name ?? logName(tipBefore(manifest));
+  return { manifest, previous, name, frontier, length: frontier.length, root: frontier.root };
+}
+
+/** A fork starts from an entry that is no tip, and the log is then hashed again up to there. */
+export function frontierOf(last: LogEntry | undefined): Frontier {
+  const ids: string[] = [];
+  let entry = last;
+  for (; entry && !entry.frontier; entry = entry.previous) {
+    ids.push(entry.manifest.id);
+  }
+
+  return ids.reduceRight((frontier, id) => frontier.append(toLink(id).bytes), entry?.frontier ?? Frontier.EMPTY);
 }
 
 export class AuthorLogs {
-  readonly #entries = new Map<string, LogEntry>();
+  /** For each log, the first entry that came for each length. */
+  readonly #entries = new Map<string, LogEntry[]>();
+  /** The other sides of forks, by `tipKey`. */
+  readonly #rivals = new Map<string, LogEntry>();
   readonly #tips = new Map<string, Set<LogEntry>>();
 
   add(entry: LogEntry): void {
-    const tip = tipAfter(entry);
-    const tips = this.#tips.get(logName(tip)) ?? new Set();
-    this.#entries.set(tipKey(tip), entry);
-    this.#tips.set(logName(tip), tips.add(entry));
+    const { name, length, previous } = entry;
+    const [entries = [], tips = new Set<LogEntry>()] = [this.#entries.get(name), this.#tips.get(name)];
+    this.#entries.set(name, entries);
+    this.#tips.set(name, tips.add(entry));
 
-    if (entry.previous) {
-      tips.delete(entry.previous);
+    if (length > entries.length) {
+      entries.push(entry);
+    } else {
+      this.#rivals.set(tipKey(tipAfter(entry)), entry);
+    }
+
+    if (previous && tips.delete(previous) && previous.length % KEPT_FRONTIERS !== 0) {
+      previous.frontier = undefined;
     }
   }
 
   find(tip: LogTip): LogEntry | undefined {
-    return this.#entries.get(tipKey(tip));
+    const first = this.#entries.get(logName(tip))?.[tip.length - 1];
+    return !first || sameBytes(first.root, tip.root) ? first : this.#rivals.get(tipKey(tip));
   }
 
   /** By log. More than one tip is a fork. */
@@ -90,7 +120,7 @@ export class AuthorLogs {
   hasShrunk(earlier: readonly LogTip[], later: readonly LogTip[]): boolean {
     const continues = (old: LogTip, tip: LogTip): boolean => {
       let entry = this.find(tip);
-      while (entry && entry.frontier.length > old.length) {
+      while (entry && entry.length > old.length) {
         entry = entry.previous;
       }
 

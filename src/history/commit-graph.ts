@@ -149,14 +149,15 @@ export class CommitGraph {
   }
 
   insert(entry: LogEntry): Commit {
-    const { manifest } = entry;
-    const parents = manifest.parents.map((id) => this.require(id));
-    const commit = { id: manifest.id, height: manifest.height, manifest, entry, parents, arrival: this.#commits.size };
-
-    this.#commits.set(commit.id, commit);
-    this.logs.add(entry);
-    this.#holdOrRelease(commit);
+    const commit = this.#add(entry, undefined);
     this.#consider(commit);
+    return commit;
+  }
+
+  /** For a commit that was accepted at an earlier opening, as its parents were. */
+  insertAccepted(entry: LogEntry, body: CommitBody): Commit {
+    const commit = this.#add(entry, body);
+    this.#show(commit);
     return commit;
   }
 
@@ -172,9 +173,32 @@ export class CommitGraph {
     }
   }
 
+  #add(entry: LogEntry, body: CommitBody | undefined): Commit {
+    const { manifest } = entry;
+    const parents = manifest.parents.map((id) => this.require(id));
+    const commit = {
+      id: manifest.id,
+      height: manifest.height,
+      manifest,
+      entry,
+      parents,
+      arrival: this.#commits.size,
+      body,
+    };
+
+    this.#commits.set(commit.id, commit);
+    this.logs.add(entry);
+    this.#holdOrRelease(commit);
+    return commit;
+  }
+
   #holdOrRelease(commit: Commit): void {
     if (!this.#isInGoodStanding(commit)) {
       this.#held.add(commit);
+      return;
+    }
+
+    if (this.#held.size === 0) {
       return;
     }
 
@@ -194,13 +218,16 @@ export class CommitGraph {
     }
 
     // An author can give two commits one stamp. Every device must then pick the same one, and not a back-dated one.
-    const rank = (each: Commit): string => `${Number(this.#held.has(each))}${each.id}`;
     const rival = this.#byStamp.get(commit.manifest.stamp);
-    this.#byStamp.set(commit.manifest.stamp, rival && rank(rival) < rank(commit) ? rival : commit);
+    this.#byStamp.set(commit.manifest.stamp, rival && this.#rankOf(rival) < this.#rankOf(commit) ? rival : commit);
 
     if (!this.#held.has(commit)) {
       this.#advanceHeads(commit, commit.body.branch);
     }
+  }
+
+  #rankOf(commit: Commit): string {
+    return `${Number(this.#held.has(commit))}${commit.id}`;
   }
 
   #consider(commit: Commit): void {

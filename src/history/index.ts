@@ -4,6 +4,7 @@ export { AuthorLogs, type LogEntry, tipAfter, tipKey } from './author-logs.ts';
 export { type Commit, CommitGraph, heightAbove } from './commit-graph.ts';
 export { divergence } from './divergence.ts';
 export { type Extras, extrasOf, ownParents } from './extras.ts';
+export { LazyBody, LazyManifest } from './lazy-records.ts';
 export {
   type CommitBody,
   isHiddenBranch,

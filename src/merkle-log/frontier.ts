@@ -7,16 +7,17 @@ export class Frontier {
 
   readonly length: number;
   readonly root: Uint8Array;
-  readonly #peaks: readonly Uint8Array[];
+  /** The roots of its whole subtrees, the largest first. */
+  readonly peaks: readonly Uint8Array[];
 
-  private constructor(length: number, peaks: readonly Uint8Array[]) {
+  constructor(length: number, peaks: readonly Uint8Array[]) {
     this.length = length;
     this.root = rootOf(peaks);
-    this.#peaks = peaks;
+    this.peaks = peaks;
   }
 
   append(entry: Uint8Array): Frontier {
-    const peaks = [...this.#peaks];
+    const peaks = [...this.peaks];
 
     let hash = leafHash(entry);
     for (let count = this.length; count % 2 === 1; count = (count - 1) / 2) {

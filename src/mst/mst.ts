@@ -34,6 +34,8 @@ export interface MstChange<Value> {
 export class Mst<Value = CID, Link = CID> {
   readonly #blocks: BlockStore<Link>;
   readonly #edits = new Mutex();
+  /** Single edits wait here, and go into the tree in one descent. Undefined deletes the key. */
+  readonly #waiting = new Map<ByteString, Value | undefined>();
   #tree: Tree<Value, Link>;
 
   private constructor(blocks: BlockStore<Link>, tree: Tree<Value, Link>) {
@@ -60,8 +62,11 @@ export class Mst<Value = CID, Link = CID> {
 
   async get(key: string): Promise<Value | undefined> {
     const bytes = toKey(key);
-    const tree = await this.#current();
-    return tree.get(bytes, keyLayer(bytes, tree.store.profile.bitsPerLayer));
+    const { tree, waiting } = await this.#edits.run(() => ({
+      tree: this.#tree,
+      waiting: this.#waiting.has(bytes) && [this.#waiting.get(bytes)],
+    }));
+    return waiting ? waiting[0] : tree.get(bytes, keyLayer(bytes, tree.store.profile.bitsPerLayer));
   }
 
   /** Fails if the key exists. */
@@ -87,7 +92,7 @@ export class Mst<Value = CID, Link = CID> {
     }
 
     await this.#edits.run(async () => {
-      this.#tree = await this.#tree.with(updates);
+      this.#tree = await (await this.#settled()).with(updates);
     });
   }
 
@@ -111,7 +116,7 @@ export class Mst<Value = CID, Link = CID> {
   /** Writes the new nodes to the block store, and gives the root's link. */
   root(): Promise<Link> {
     return this.#edits.run(async () => {
-      const link = await this.#tree.save(this.#blocks);
+      const link = await (await this.#settled()).save(this.#blocks);
       this.#tree = Tree.at(this.#tree.store, link);
       return link;
     });
@@ -161,7 +166,16 @@ export class Mst<Value = CID, Link = CID> {
   }
 
   #current(): Promise<Tree<Value, Link>> {
-    return this.#edits.run(() => this.#tree);
+    return this.#edits.run(() => this.#settled());
+  }
+
+  async #settled(): Promise<Tree<Value, Link>> {
+    if (this.#waiting.size > 0) {
+      this.#tree = await this.#tree.with(this.#waiting);
+      this.#waiting.clear();
+    }
+
+    return this.#tree;
   }
 
   async #saved(): Promise<Tree<Value, Link>> {
@@ -180,7 +194,7 @@ export class Mst<Value = CID, Link = CID> {
   #change(key: string, value: Value | undefined, mustExist: boolean): Promise<void> {
     return this.#edits.run(async () => {
       const bytes = toKey(key);
-      const exists = (await this.#tree.get(bytes)) !== undefined;
+      const exists = (this.#waiting.has(bytes) ? this.#waiting.get(bytes) : await this.#tree.get(bytes)) !== undefined;
 
       if (exists && !mustExist) {
         throw new HoldfastError('ALREADY_EXISTS', `The tree already has the key "${key}". Use update to change it.`);
@@ -190,7 +204,7 @@ export class Mst<Value = CID, Link = CID> {
         throw new HoldfastError('NOT_FOUND', `The tree has no key "${key}".`);
       }
 
-      this.#tree = await this.#tree.with(new Map([[bytes, value]]));
+      this.#waiting.set(bytes, value);
     });
   }
 }

@@ -19,9 +19,12 @@ export function directoryMirror(path: string): Mirror {
 
 export class DirectoryBucket implements Bucket {
   readonly #root: string;
+  readonly #landmark: string;
 
-  constructor(path: string) {
+  /** Where a disk was mounted, an empty folder stays. `landmark` is a folder within that tells the two apart. */
+  constructor(path: string, landmark = '') {
     this.#root = resolve(path);
+    this.#landmark = join(this.#root, landmark);
   }
 
   get(key: string, range?: Range): Promise<Uint8Array | undefined> {
@@ -62,8 +65,8 @@ export class DirectoryBucket implements Bucket {
   }
 
   async #guarded<T>(operation: () => Promise<T>): Promise<T> {
-    if (!(await stat(this.#root).catch(() => undefined))?.isDirectory()) {
-      throw new HoldfastError('IO', `There is no folder at ${this.#root}. If it is on a disk, plug that in.`);
+    if (!(await stat(this.#landmark).catch(() => undefined))?.isDirectory()) {
+      throw new HoldfastError('IO', `There is no folder at ${this.#landmark}. If it is on a disk, plug that in.`);
     }
 
     return operation().catch((error) => Promise.reject(storageError(error, 'The folder')));

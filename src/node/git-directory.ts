@@ -79,7 +79,10 @@ async function locate(top: string): Promise<(inner: string) => string[]> {
 }
 
 async function requireEmpty(path: string): Promise<void> {
-  if ((await readdir(path).catch(undefinedIfMissing))?.length) {
+  if (
+    (await stat(path).catch(undefinedIfMissing))?.isFile() ||
+    (await readdir(path).catch(undefinedIfMissing))?.length
+  ) {
     throw new HoldfastError('NOT_EMPTY', `"${path}" is not empty. Export into a new folder.`);
   }
 }

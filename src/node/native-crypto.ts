@@ -1,7 +1,6 @@
 /** Native code for the primitives. Node's WebCrypto makes the same calls into OpenSSL, at several times the cost for a small object. */
 
 import { createCipheriv, createDecipheriv, createHash } from 'node:crypto';
-import { concat } from '../bytes/index.ts';
 import { type Primitives, primitives, webPrimitives } from '../crypto/primitives.ts';
 
 const CIPHER = 'aes-256-gcm';
@@ -13,7 +12,7 @@ export const nativePrimitives: Primitives = {
 
   async encrypt(key, iv, parts) {
     const cipher = createCipheriv(CIPHER, key, iv);
-    return concat([iv, ...parts.map((part) => cipher.update(part)), cipher.final(), cipher.getAuthTag()]);
+    return [...parts.map((part) => cipher.update(part)), cipher.final(), cipher.getAuthTag()];
   },
 
   async decrypt(key, iv, sealed) {

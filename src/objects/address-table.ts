@@ -1,4 +1,5 @@
 import { randomBytes } from '../bytes/index.ts';
+import { present } from '../errors/index.ts';
 
 export interface Location {
   /** The table's owner numbers its packs. */
@@ -13,14 +14,34 @@ const WORDS = 8;
 /** Addresses to locations, several for each. A `Map` would cost five times the memory for a million objects. */
 export class AddressTable {
   // Another member chooses what an index says, so buckets must not be predictable.
-  readonly #multipliers = wordsOf(randomBytes(16)).map((word) => word | 1);
-  #entries = new Uint32Array(16 * WORDS);
+  #multipliers = new Int32Array(wordsOf(randomBytes(16)).map((word) => word | 1));
+  #entries: Uint32Array = new Uint32Array(16 * WORDS);
   /** One more than the number of each bucket's first entry, so that 0 is empty. */
   #buckets = new Uint32Array(16);
   #count = 0;
 
+  /** It takes the buffers, which `save` gave. */
+  static restore([multipliers, entries, buckets]: readonly ArrayBuffer[]): AddressTable {
+    const table = new AddressTable();
+    table.#multipliers = new Int32Array(present(multipliers));
+    table.#entries = new Uint32Array(present(entries));
+    table.#buckets = new Uint32Array(present(buckets));
+    table.#count = table.#entries.length / WORDS;
+    return table;
+  }
+
+  get count(): number {
+    return this.#count;
+  }
+
+  /** Views, which the next `add` may change. They are in this machine's byte order. */
+  save(): Uint8Array[] {
+    const parts = [this.#multipliers, this.#entries.subarray(0, this.#count * WORDS), this.#buckets];
+    return parts.map(({ buffer, byteLength }) => new Uint8Array(buffer, 0, byteLength));
+  }
+
   add(address: Uint8Array, { pack, offset, length }: Location): void {
-    if (this.#count === this.#buckets.length) {
+    if (this.#count * WORDS === this.#entries.length) {
       this.#grow();
     }
 
@@ -60,10 +81,11 @@ export class AddressTable {
   }
 
   #grow(): void {
-    const larger = new Uint32Array(2 * this.#entries.length);
+    const size = 2 ** Math.ceil(Math.log2(Math.max(16, this.#count + 1)));
+    const larger = new Uint32Array(size * WORDS);
     larger.set(this.#entries);
     this.#entries = larger;
-    this.#buckets = new Uint32Array(2 * this.#buckets.length);
+    this.#buckets = new Uint32Array(size);
 
     for (let entry = 0; entry < this.#count; entry++) {
       this.#link(entry);

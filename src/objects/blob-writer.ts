@@ -1,7 +1,9 @@
+import { NO_BYTES, takeSlab } from '../bytes/index.ts';
 import { HoldfastError, present } from '../errors/index.ts';
 import { GiB, KiB, LIMITS, MiB } from '../limits/index.ts';
-import { allEnded, lookAhead, throwIfCancelled } from '../tasks/index.ts';
+import { allEnded, lookAhead, Mutex, throwIfCancelled } from '../tasks/index.ts';
 import { type BlobTarget, ListBuilder } from './chunk-list.ts';
+import { MAX_CHUNK_BYTES } from './chunker.ts';
 import type { Chunk } from './pipeline.ts';
 import type { ObjectType, Piece } from './ref.ts';
 
@@ -11,6 +13,13 @@ const SEGMENTS_AHEAD = 3;
 
 /** Blobs up to this size are read whole, and written many at a time. */
 export const SMALL_BLOB_BYTES = 1 * MiB;
+
+interface Segment {
+  readonly buffer: Uint8Array;
+  readonly start: number;
+  readonly end: number;
+  readonly isLast: boolean;
+}
 
 export interface BlobOptions {
   readonly signal?: AbortSignal | undefined;
@@ -76,15 +85,32 @@ export async function writeSmallBlobs(
   );
 }
 
-/** Copies the content into buffers of its own, since the pipeline takes them and the caller may reuse its own. */
+/** The next segment is read while the last is cut. The rest of that one is then put before it. */
 async function* cutSegments(
   writer: BlobTarget,
   type: ObjectType,
   content: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   signal: AbortSignal | undefined,
 ): AsyncGenerator<Chunk[]> {
-  let segment = new Uint8Array(0);
-  let filled = 0;
+  let rest = NO_BYTES;
+
+  async function cutNext({ buffer, start, end, isLast }: Segment): Promise<Chunk[]> {
+    buffer.set(rest, start - rest.length);
+    const cut = present((await writer.cut(type, [{ bytes: buffer.subarray(start - rest.length, end), isLast }]))[0]);
+    rest = cut.rest.slice();
+    return cut.chunks;
+  }
+
+  const turns = new Mutex();
+  yield* lookAhead(segmentsOf(content, signal), 2, (segment) => turns.run(() => cutNext(segment)));
+}
+
+/** Copies the content into buffers of its own, since the pipeline takes them and the caller may reuse its own. */
+async function* segmentsOf(
+  content: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  signal: AbortSignal | undefined,
+): AsyncGenerator<Segment> {
+  let segment = { buffer: NO_BYTES, start: 0, end: 0 };
   let total = 0;
 
   for await (const part of content) {
@@ -94,26 +120,24 @@ async function* cutSegments(
     for (let offset = 0; offset < part.length; ) {
       throwIfCancelled(signal);
 
-      if (filled === SEGMENT_BYTES) {
-        const { chunks, rest } = present((await writer.cut(type, [{ bytes: segment, isLast: false }]))[0]);
-        segment = new Uint8Array(SEGMENT_BYTES);
-        segment.set(rest);
-        filled = rest.length;
-        yield chunks;
-      } else if (filled === segment.length) {
+      if (segment.end - segment.start === SEGMENT_BYTES) {
+        yield { ...segment, isLast: false };
+        segment = { buffer: takeSlab(), start: MAX_CHUNK_BYTES, end: MAX_CHUNK_BYTES };
+      } else if (segment.end === segment.buffer.length) {
         // Most content is short, so the first segment grows to fit.
-        const wanted = filled === 0 ? part.length : Math.max(4 * filled, 64 * KiB);
-        const larger = new Uint8Array(Math.min(wanted, SEGMENT_BYTES));
-        larger.set(segment);
-        segment = larger;
+        const wanted = segment.end === 0 ? part.length : Math.max(4 * segment.end, 64 * KiB);
+        const larger = wanted > SMALL_BLOB_BYTES ? takeSlab() : new Uint8Array(wanted);
+        larger.set(segment.buffer);
+        segment.buffer = larger;
       }
 
-      const count = Math.min(part.length - offset, segment.length - filled);
-      segment.set(part.subarray(offset, offset + count), filled);
-      filled += count;
+      const { buffer, start, end } = segment;
+      const count = Math.min(part.length - offset, Math.min(buffer.length, start + SEGMENT_BYTES) - end);
+      buffer.set(part.subarray(offset, offset + count), end);
+      segment.end += count;
       offset += count;
     }
   }
 
-  yield present((await writer.cut(type, [{ bytes: segment.subarray(0, filled), isLast: true }]))[0]).chunks;
+  yield { ...segment, buffer: segment.end > 0 ? segment.buffer : new Uint8Array(0), isLast: true };
 }

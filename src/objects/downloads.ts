@@ -1,3 +1,4 @@
+import { recycle, SLAB_BYTES, takeSlab } from '../bytes/index.ts';
 import { damaged, HoldfastError } from '../errors/index.ts';
 import { LIMITS, MiB } from '../limits/index.ts';
 import type { LumpId } from '../storage/index.ts';
@@ -135,7 +136,9 @@ export class Downloads {
       throw damaged('Data from the other device');
     }
 
-    transfer.stored ??= new Uint8Array(storedSize(transfer.pack));
+    const size = storedSize(transfer.pack);
+    transfer.stored ??=
+      size > SLAB_BYTES / 4 && size <= SLAB_BYTES ? takeSlab().subarray(0, size) : new Uint8Array(size);
     transfer.stored.set(hashes, transfer.pack.size);
   }
 
@@ -206,6 +209,7 @@ export class Downloads {
 
   async #store(supplier: Supplier, supply: Supply, pack: Pack, stored: Uint8Array): Promise<void> {
     await this.#packs.receive(pack, stored).catch((error) => supplier.fail(error));
+    recycle(stored);
     supply.transfers.delete(pack.id);
     this.#underway.delete(pack);
     this.fill();

@@ -9,7 +9,7 @@ export { compress, decompress } from './compression.ts';
 export type { DerivedObjects } from './derived-objects.ts';
 export { Downloads, type Supplier, type Want } from './downloads.ts';
 export { dryTarget } from './dry-target.ts';
-export { ObjectStore } from './object-store.ts';
+export { type Listed, ObjectStore, type Origin, type ReadIndexes } from './object-store.ts';
 export { ObjectWriter } from './object-writer.ts';
 export {
   BLOCK_BYTES,

@@ -19,9 +19,17 @@ export interface Origin {
   isAccepted(): boolean;
 }
 
-interface Listed {
+export interface Listed {
   readonly pack: Pack;
   readonly origin: Origin;
+}
+
+/** What has been read of the indexes. The table's pack numbers are places in `listed`. */
+export interface ReadIndexes {
+  readonly table: AddressTable;
+  readonly listed: Listed[];
+  /** Metadata packs whose index is not in the table. */
+  readonly unread: Listed[];
 }
 
 /** Finds and reads a vault's objects. Indexes load on demand, newest first, since recent objects are read most. */
@@ -32,13 +40,12 @@ export class ObjectStore implements ObjectSource {
   /** By `performance.now`, when anything but `local` last read, wrote or received. Background work gives way to that. */
   lastUse = Number.NEGATIVE_INFINITY;
 
-  readonly #table = new AddressTable();
-  readonly #listed: Listed[] = [];
-  readonly #unread: Listed[] = [];
+  #table = new AddressTable();
+  #listed: Listed[] = [];
+  #unread: Listed[] = [];
   /** Metadata packs that have not arrived, or whose index would not open. */
   readonly #unreadable = new Map<Pack, Listed[]>();
   readonly #loading = new Mutex();
-  #count = 0;
 
   constructor(packs: PackStore, keys: KeyVault) {
     this.packs = packs;
@@ -55,7 +62,23 @@ export class ObjectStore implements ObjectSource {
 
   /** How many objects the indexes that are loaded list. */
   get count(): number {
-    return this.#count;
+    return this.#table.count;
+  }
+
+  /** Nothing is loaded while `use` runs. */
+  withIndexes<T>(use: (indexes: ReadIndexes) => T): Promise<T> {
+    return this.#loading.run(() =>
+      use({
+        table: this.#table,
+        listed: this.#listed,
+        unread: [...[...this.#unreadable.values()].flat(), ...this.#unread],
+      }),
+    );
+  }
+
+  /** In place of `add`, for the commits of an earlier opening, and before any other. */
+  restore({ table, listed, unread }: ReadIndexes): void {
+    [this.#table, this.#listed, this.#unread] = [table, listed, unread];
   }
 
   /** An index that would not open may have lacked only its key. */
@@ -203,7 +226,7 @@ export class ObjectStore implements ObjectSource {
 
   async #open(location: Location, ref: Ref, type: ObjectType): Promise<Uint8Array | undefined> {
     const { pack } = this.#at(location);
-    return this.#fromPack(pack, async () => openObject(await this.packs.read(pack, location), ref, type));
+    return this.#fromPack(pack, () => this.packs.using(pack, location, (sealed) => openObject(sealed, ref, type)));
   }
 
   /** On a failure, the pack's hashes tell a damaged pack, which is wanted again, from a false index. */
@@ -264,8 +287,6 @@ export class ObjectStore implements ObjectSource {
 
   #list(listed: Listed, listing: Listing): void {
     const pack = this.#listed.push(listed) - 1;
-
-    this.#count += listing.length;
 
     let offset = 0;
     for (const { address, length } of listing) {

@@ -1,4 +1,4 @@
-import { type ByteString, toByteString } from '../bytes/index.ts';
+import { type ByteString, recycle, toByteString } from '../bytes/index.ts';
 import type { EpochId, KeyVault } from '../crypto/index.ts';
 import { damaged, HoldfastError, present } from '../errors/index.ts';
 import { LIMITS } from '../limits/index.ts';
@@ -144,6 +144,7 @@ export class ObjectWriter implements ObjectSource {
     }
 
     await this.#sealOnce(type, unknown, pipeline);
+    recycle(unknown.length === 0 ? objects[0]?.plaintext : undefined);
     return refs;
   }
 
@@ -209,5 +210,7 @@ export class ObjectWriter implements ObjectSource {
     for (const [index, { address }] of objects.entries()) {
       this.#packs.add(kind, address, present(sealed[index]));
     }
+
+    recycle(sealed[0]);
   }
 }

@@ -1,4 +1,4 @@
-import { ByteWriter, concat, NO_BYTES, toHex, toLink } from '../bytes/index.ts';
+import { ByteWriter, concat, NO_BYTES, release, toHex, toLink } from '../bytes/index.ts';
 import { Cache } from '../cache/index.ts';
 import { labelledHash } from '../crypto/index.ts';
 import { damaged, hasCode } from '../errors/index.ts';
@@ -11,6 +11,8 @@ import { bestOf, checkStoredPack, type Pin } from './pack.ts';
 const PAGE_BYTES = 256 * KiB;
 const SMALL_READ_BYTES = 32 * KiB;
 const SOON: Deadline = { withinMilliseconds: 1000 };
+
+const MOST_SINGLE_READS = 1000;
 
 const HELD = 1;
 const DAMAGED = 2;
@@ -42,7 +44,10 @@ export class PackStore {
   #absentBytes = 0;
   #kept: ReadonlySet<Pack> | undefined;
 
-  private constructor(store: Store, vaultId: string) {
+  /** For what has noted which packs are held. It is awaited once one is not, and before that is stored. */
+  onLoss: (() => Promise<void>) | undefined;
+
+  constructor(store: Store, vaultId: string) {
     this.#store = store;
     this.#vault = toLink(vaultId).bytes;
     this.#table = PackStore.tableOf(vaultId);
@@ -53,13 +58,22 @@ export class PackStore {
     return `held-${vaultId}`;
   }
 
-  static async open(store: Store, vaultId: string): Promise<PackStore> {
-    const packs = new PackStore(store, vaultId);
-    for (const [id, state] of await store.catalogue.list(packs.#table)) {
-      packs.#states.set(id, state[0] === HELD ? HELD : DAMAGED);
+  /** Reads which packs are held: all of them, or with `onlyAbsent`, those that are pinned and not known to be. */
+  async loadStates({ onlyAbsent = false } = {}): Promise<void> {
+    const { catalogue } = this.#store;
+    const ids = [...this.#absent].map(({ id }) => id);
+    const rows =
+      onlyAbsent && ids.length <= MOST_SINGLE_READS
+        ? await Promise.all(ids.map(async (id) => [id, await catalogue.get(this.#table, id)] as const))
+        : await catalogue.list(this.#table);
+
+    for (const [id, state] of rows) {
+      state && this.#states.set(id, state[0] === HELD ? HELD : DAMAGED);
     }
 
-    return packs;
+    for (const pack of this.#absent) {
+      this.#review(pack);
+    }
   }
 
   get pinnedBytes(): number {
@@ -82,13 +96,22 @@ export class PackStore {
 
   /** Notes that a stored manifest pins this pack. */
   pin(pin: Pin): Pack {
-    const pack = this.identify(pin);
+    return this.#pin(this.identify(pin));
+  }
+
+  /** The same for one whose id and state are known from an earlier opening. */
+  pinAgain(pack: Pack, isHeld: boolean): Pack {
+    isHeld && this.#states.set(pack.id, HELD);
+    return this.#pin(this.#pinned.get(pack.id) ?? pack);
+  }
+
+  #pin(pack: Pack): Pack {
     this.#pinCounts.set(pack.id, (this.#pinCounts.get(pack.id) ?? 0) + 1);
 
     if (!this.#pinned.has(pack.id)) {
       this.#pinned.set(pack.id, pack);
       this.#pinnedBytes += pack.size;
-      this.#review(pack);
+      this.isHeld(pack) || this.#review(pack);
     }
 
     return pack;
@@ -189,11 +212,12 @@ export class PackStore {
 
   /** Deletes a pack that is held elsewhere. It stays pinned. */
   async free(pack: Pack): Promise<void> {
-    await this.#store.catalogue.write([{ table: this.#table, key: pack.id, value: null }]);
     this.#states.delete(pack.id);
     this.#seenWhole.delete(pack.id);
     this.#review(pack);
 
+    await this.onLoss?.();
+    await this.#store.catalogue.write([{ table: this.#table, key: pack.id, value: null }]);
     await this.#store.lumps.delete(pack.id, SOON);
     this.#pages.clear();
     this.changes.emit(pack);
@@ -213,6 +237,17 @@ export class PackStore {
     }
 
     return concat([head, (await this.#page(pack, first + 1)).subarray(0, start + length - PAGE_BYTES)]);
+  }
+
+  /** The same, for bytes that are not needed afterwards. */
+  async using<T>(pack: Pack, range: Range, use: (bytes: Uint8Array) => Promise<T>): Promise<T> {
+    const bytes = await this.read(pack, range);
+    const result = await use(bytes);
+    if (range.length > SMALL_READ_BYTES) {
+      release(bytes);
+    }
+
+    return result;
   }
 
   /** The pack as stored, fresh from the medium. If it fails its hashes, it is undefined, and wanted again. */
@@ -259,6 +294,7 @@ export class PackStore {
   async #record(pack: Pack, state: number): Promise<void> {
     this.#pages.clear();
     this.#setState(pack, state);
+    await (state === HELD ? undefined : this.onLoss?.().catch(() => undefined));
     // Were this lost, the next read would find the same again, so a full disk must not fail the read.
     await this.#store.catalogue.write([this.#row(pack, state)]).catch(() => undefined);
   }

@@ -1,3 +1,4 @@
+import { recycle, SLAB_BYTES, takeSlab } from '../bytes/index.ts';
 import type { EpochId, KeyVault } from '../crypto/index.ts';
 import { HoldfastError, present } from '../errors/index.ts';
 import { KiB, LIMITS } from '../limits/index.ts';
@@ -15,7 +16,8 @@ const INDEX_SLACK = 1 * KiB;
 interface OpenPack {
   /** Its place in `#slots`. */
   readonly slot: number;
-  readonly objects: Map<number, Uint8Array>;
+  /** Its objects so far, end to end. */
+  buffer: Uint8Array<ArrayBuffer>;
   readonly listing: Listing;
   size: number;
 }
@@ -67,14 +69,17 @@ export class PackWriter {
       return undefined;
     }
 
+    // A copy, since the buffer is used again once the pack is durable.
+    const { offset, length } = location;
     if (!(slot instanceof Promise)) {
-      return slot.objects.get(location.offset);
+      return slot.buffer.slice(offset, offset + length);
     }
 
-    const { pack, stored } = await slot;
-    return stored?.subarray(location.offset, location.offset + location.length) ?? this.#packs.read(pack, location);
+    const closed = await slot;
+    return closed.stored?.slice(offset, offset + length) ?? this.#packs.read(closed.pack, location);
   }
 
+  /** It copies the bytes. */
   add(kind: Pin['kind'], address: Uint8Array, sealed: Uint8Array): void {
     this.#requireOpen();
 
@@ -88,7 +93,8 @@ export class PackWriter {
 
     const pack = this.#openPack(kind);
     this.#table.add(address, { pack: pack.slot, offset: pack.size, length: sealed.length });
-    pack.objects.set(pack.size, sealed);
+    pack.buffer = withRoom(pack, sealed.length);
+    pack.buffer.set(sealed, pack.size);
     pack.listing.push({ address, length: sealed.length });
     pack.size += sealed.length;
     this.#hasData ||= kind === 'data';
@@ -137,7 +143,7 @@ export class PackWriter {
         throw new HoldfastError('LIMIT', 'One change can add about 400 GiB at most. Add the files in several steps.');
       }
 
-      pack = { slot: this.#slots.length, objects: new Map(), listing: [], size: 0 };
+      pack = { slot: this.#slots.length, buffer: new Uint8Array(0), listing: [], size: 0 };
       this.#slots.push(pack);
       this.#open[kind] = pack;
     }
@@ -149,7 +155,7 @@ export class PackWriter {
     const open = this.#open.data;
     if (open) {
       this.#open.data = undefined;
-      const closed = this.#close(open, buildPack('data', [...open.objects.values()]));
+      const closed = this.#close(open, buildPack('data', [open.buffer.subarray(0, open.size)], undefined, open.buffer));
       this.#unindexed.push({ closed, listing: open.listing });
       this.#unindexedBytes += listingBytes(open.listing.length);
     }
@@ -170,7 +176,7 @@ export class PackWriter {
     const building = Promise.all(covered).then((dataPacks) => {
       const index: PackIndex = { own: open.listing, dataPacks };
       const { sealed, trailer } = sealIndex(this.#keys, epoch, index, open.size);
-      return buildPack('metadata', [...open.objects.values(), sealed], trailer);
+      return buildPack('metadata', [open.buffer.subarray(0, open.size), sealed], trailer, open.buffer);
     });
 
     this.#close(open, building);
@@ -190,6 +196,7 @@ export class PackWriter {
 
     try {
       await this.#packs.stage(closed.pack, present(closed.stored));
+      recycle(closed.stored);
       closed.stored = undefined;
     } catch (error) {
       this.#refused.add(closed);
@@ -214,4 +221,15 @@ export class PackWriter {
       throw new HoldfastError('CLOSED', 'This change has ended, and takes no more writes.');
     }
   }
+}
+
+function withRoom({ buffer, size }: OpenPack, more: number): Uint8Array<ArrayBuffer> {
+  if (size + more <= buffer.length) {
+    return buffer;
+  }
+
+  const wanted = 2 * (size + more);
+  const larger = wanted > SLAB_BYTES / 8 && size + more <= SLAB_BYTES ? takeSlab() : new Uint8Array(wanted);
+  larger.set(buffer.subarray(0, size));
+  return larger;
 }

@@ -41,17 +41,20 @@ export function storedSize(pack: { readonly size: number }): number {
   return pack.size + HASH_BYTES * blockCount(pack);
 }
 
+/** `room` is a buffer that already starts with the first of the parts, and may be used if it is large enough. */
 export async function buildPack(
   kind: Pin['kind'],
   parts: readonly Uint8Array[],
   trailer: Uint8Array = NO_BYTES,
+  room?: Uint8Array<ArrayBuffer>,
 ): Promise<{ pin: Pin; stored: Uint8Array }> {
   const size = paddedSize(parts.reduce((sum, part) => sum + part.length, trailer.length));
-  const stored = new Uint8Array(storedSize({ size }));
+  const fits = room !== undefined && room.length >= storedSize({ size });
+  const stored = fits ? room.subarray(0, storedSize({ size })) : new Uint8Array(storedSize({ size }));
 
   let offset = 0;
   for (const part of parts) {
-    stored.set(part, offset);
+    stored.set(fits && offset === 0 && part === parts[0] ? NO_BYTES : part, offset);
     offset += part.length;
   }
 

@@ -1,6 +1,6 @@
 import { findCuts } from './chunker.ts';
 import { hashObject, type ObjectType } from './ref.ts';
-import { type SealJob, sealObject } from './sealing.ts';
+import { type SealJob, sealObjects } from './sealing.ts';
 
 export type { SealJob };
 
@@ -33,7 +33,7 @@ export interface Pipeline {
 /** Runs on the calling thread. A pool's workers each run this. */
 export const inlinePipeline: Pipeline = {
   cut: (table, type, jobs) => Promise.all(jobs.map((job) => cutOne(table, type, job))),
-  seal: (jobs) => Promise.all(jobs.map(sealObject)),
+  seal: sealObjects,
 };
 
 async function cutOne(table: Int32Array, type: ObjectType, { bytes, isLast }: CutJob): Promise<CutResult> {

@@ -1,7 +1,6 @@
 /** The pipeline on a pool of threads. Buffers are moved between them, never copied. */
 
 import { type Endpoint, type Remote, transfer, wrap } from 'comlink';
-import { concat } from '../bytes/index.ts';
 import { HoldfastError, present } from '../errors/index.ts';
 import { inlinePipeline, type Pipeline } from './pipeline.ts';
 
@@ -66,16 +65,8 @@ export const pooledPipeline: Pipeline = {
   },
 
   async seal(jobs) {
-    // Each buffer that moves has a cost of its own, whatever its size.
     const sealed = await inlinePipeline.seal(jobs);
-    const all = concat(sealed);
-    let end = 0;
-
-    const views = sealed.map(({ length }) => {
-      end += length;
-      return all.subarray(end - length, end);
-    });
-    return moving(views, [all]);
+    return moving(sealed, sealed);
   },
 };
 

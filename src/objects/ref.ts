@@ -36,7 +36,7 @@ export interface Piece {
 }
 
 export interface ObjectSource {
-  /** Gives verified plaintext, or throws. */
+  /** Gives verified plaintext, in a buffer that is the caller's own, or throws. */
   read(ref: Ref, type: ObjectType): Promise<Uint8Array>;
 }
 

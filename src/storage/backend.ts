@@ -16,7 +16,7 @@ export interface Counters {
 
 export interface LumpBackend {
   readonly counters: Counters;
-  /** Whole or not at all, and durable once it resolves. The caller must not change the bytes afterwards. */
+  /** Whole or not at all, and durable once it resolves. The caller must not change the bytes until then. */
   put(id: LumpId, bytes: Uint8Array): Promise<void>;
   /** A fresh copy, cut short where the range passes the end. */
   get(id: LumpId, range?: Range): Promise<Uint8Array | undefined>;

@@ -12,7 +12,7 @@ export function memoryStorage(): Storage {
 
       async put(id, bytes) {
         counters.writes++;
-        lumps.set(id, bytes);
+        lumps.set(id, new Uint8Array(bytes));
       },
 
       async get(id, range) {

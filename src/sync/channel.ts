@@ -5,7 +5,7 @@
  */
 
 import { sha256 } from '@noble/hashes/sha2.js';
-import { compareBytes, concat, decodeCbor, encodeCbor, sameBytes, toHex } from '../bytes/index.ts';
+import { compareBytes, concat, decodeCbor, encodeCbor, release, sameBytes, toHex } from '../bytes/index.ts';
 import {
   type AesKey,
   decrypt,
@@ -82,6 +82,7 @@ export class Channel {
   send(message: Message): Promise<void> {
     const plaintext = encodeCbor(message);
     const sealing = encrypt(this.#sendKey, ivOf(this.#sent++), plaintext);
+    release(plaintext);
     return this.#sending.run(async () => this.#frames.send(await sealing));
   }
 
@@ -100,6 +101,7 @@ export class Channel {
       }
 
       const message = decodeMessage(plaintext);
+      release(plaintext);
       if (message?.type === 'goodbye' && message.code !== null) {
         throw errorFromPeer(message.code);
       }

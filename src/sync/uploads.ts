@@ -1,3 +1,4 @@
+import { release } from '../bytes/index.ts';
 import { HoldfastError } from '../errors/index.ts';
 import { LIMITS } from '../limits/index.ts';
 import { BLOCK_BYTES, blockCount, type Pack, type PackStore } from '../objects/index.ts';
@@ -89,5 +90,7 @@ export class Uploads {
       const bytes = stored.subarray(index * BLOCK_BYTES, Math.min((index + 1) * BLOCK_BYTES, pack.size));
       await this.#link.send({ type: 'block', pack: id, bytes });
     }
+
+    release(stored);
   }
 }

@@ -1,5 +1,6 @@
 import { utf8 } from '../bytes/index.ts';
 import { asHoldfastError, HoldfastError } from '../errors/index.ts';
+import { MiB } from '../limits/index.ts';
 import { checkBlobLength } from '../objects/index.ts';
 import { unlessCancelled } from '../tasks/index.ts';
 
@@ -9,8 +10,10 @@ export type FileContent =
 
 /** Over 100,000 years either way, and within what the format and `Date` can hold. */
 const MOST_MILLISECONDS = 4e15;
+const READ_BYTES = 2 * MiB;
 
 export interface ContentSource {
+  /** A part may be overwritten once the next is asked for. */
   readonly parts: AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
   /** Undefined for a stream. */
   readonly length: number | undefined;
@@ -24,7 +27,7 @@ export function contentSource(content: FileContent, path: string, signal: AbortS
 
   if (content instanceof Blob) {
     checkBlobLength(content.size);
-    return { parts: checked(() => streamIterator(content.stream()), path, signal), length: content.size };
+    return { parts: checked(() => blobIterator(content), path, signal), length: content.size };
   }
 
   if (content instanceof ReadableStream) {
@@ -96,13 +99,37 @@ async function* checked(
   }
 }
 
+/** Where the platform can, each part is read into the buffer of the one before. */
+function blobIterator(blob: Blob): AsyncIterator<Uint8Array> {
+  const stream = blob.stream();
+  let reader: ReadableStreamBYOBReader;
+  try {
+    reader = stream.getReader({ mode: 'byob' });
+  } catch {
+    return streamIterator(stream);
+  }
+
+  let room = new Uint8Array(Math.max(1, Math.min(blob.size, READ_BYTES)));
+  return iteratorOf(reader, async () => {
+    const step = await reader.read(room);
+    room = step.value ? new Uint8Array(step.value.buffer) : room;
+    return step;
+  });
+}
+
 /** Safari has no `for await` on streams. */
 function streamIterator(stream: ReadableStream<Uint8Array>): AsyncIterator<Uint8Array> {
   const reader = stream.getReader();
+  return iteratorOf(reader, () => reader.read());
+}
 
+function iteratorOf(
+  reader: { cancel(): Promise<void> },
+  read: () => Promise<ReadableStreamReadResult<Uint8Array>>,
+): AsyncIterator<Uint8Array> {
   return {
     async next() {
-      const { done, value } = await reader.read();
+      const { done, value } = await read();
       return done ? { done, value: undefined } : { done, value };
     },
 

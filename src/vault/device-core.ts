@@ -120,6 +120,10 @@ export class DeviceCore {
   }
 
   async close(): Promise<void> {
+    for (const { recaps } of [...this.#replicas.values()].filter((replica) => replica.recaps.isDue)) {
+      await recaps.save();
+    }
+
     this.#end();
     await this.store.close();
   }

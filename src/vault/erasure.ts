@@ -7,6 +7,7 @@ import { NO_BYTES } from '../bytes/index.ts';
 import { type Pack, PackStore } from '../objects/index.ts';
 import type { Store } from '../storage/index.ts';
 import { collect, lookAhead } from '../tasks/index.ts';
+import { recapIdOf } from './recaps.ts';
 import { ROWS_BY_VAULT, tablesOf } from './replica-rows.ts';
 
 const TABLE = 'erasing';
@@ -14,7 +15,11 @@ const LUMPS_AT_ONCE = 8;
 
 export async function eraseVault(store: Store, vaultId: string, pinned: readonly Pack[]): Promise<void> {
   const { catalogue } = store;
-  const lumps = new Set([...(await catalogue.list(PackStore.tableOf(vaultId))).keys(), ...pinned.map(({ id }) => id)]);
+  const lumps = new Set([
+    ...(await catalogue.list(PackStore.tableOf(vaultId))).keys(),
+    ...pinned.map(({ id }) => id),
+    recapIdOf(vaultId),
+  ]);
 
   const tables = [...Object.values(tablesOf(vaultId)), PackStore.tableOf(vaultId)];
   const rows = await Promise.all(

@@ -1,6 +1,6 @@
 /** A content value names the commit that wrote it, and that commit's parents hold the values before. So history is a chain of lookups. */
 
-import { type Commit, divergence, readOps } from '../history/index.ts';
+import { type Commit, divergence, ownParents, readOps } from '../history/index.ts';
 import { byLatest, type ContentValue, type Item, type NodeId, noteOf } from '../tree/index.ts';
 import type { VaultContext } from './change.ts';
 import { bodyOf } from './snapshots.ts';
@@ -19,7 +19,7 @@ export interface FileVersion {
 export interface PastContent {
   readonly commit: Commit;
   readonly value: ContentValue;
-  /** The stamps of the writes that it replaced. */
+  /** The stamps of the writes that it replaced, those on its own branch before those that it merged in. */
   readonly replaced: string[];
 }
 
@@ -79,7 +79,7 @@ async function asSaved(
 }
 
 async function replacedBy(context: VaultContext, commit: Commit, node: NodeId): Promise<Lead[]> {
-  const before = await valuesIn(context, commit.parents, node);
+  const before = await valuesIn(context, [...new Set([...ownParents(commit), ...commit.parents])], node);
   if (before.length > 0) {
     // Another side of a conflict stays beside the new value, and belongs to another file's history.
     const kept = (await valuesIn(context, [commit], node)).map((lead) => lead.value.stamp);

@@ -5,7 +5,10 @@ import type { SignedRecord } from '../crypto/index.ts';
 import { unlessRefused } from '../errors/index.ts';
 import { LOG_ID_BYTES, type Manifest, readManifest } from '../history/index.ts';
 import type { Catalogue, Row } from '../storage/index.ts';
+import { collect, lookAhead } from '../tasks/index.ts';
 import type { LocalRecords } from './local-records.ts';
+
+const ROWS_AT_ONCE = 64;
 
 export const VAULTS_TABLE = 'vaults';
 export const MEETINGS_TABLE = 'meetings';
@@ -15,10 +18,14 @@ export const ROWS_BY_VAULT = [VAULTS_TABLE, MEETINGS_TABLE];
 
 export function tablesOf(
   vaultId: string,
-): Record<'access' | 'manifests' | 'peers' | 'notes' | 'drafts' | 'thumbnails' | 'thumbnailLists' | 'words', string> {
+): Record<
+  'access' | 'manifests' | 'recent' | 'peers' | 'notes' | 'drafts' | 'thumbnails' | 'thumbnailLists' | 'words',
+  string
+> {
   return {
     access: `access-${vaultId}`,
     manifests: `manifests-${vaultId}`,
+    recent: `recent-${vaultId}`,
     peers: `peers-${vaultId}`,
     notes: `notes-${vaultId}`,
     drafts: `drafts-${vaultId}`,
@@ -82,8 +89,11 @@ export class ReplicaRows {
     );
   }
 
-  async loadManifests(): Promise<{ manifests: Manifest[]; ids: string[] }> {
-    const rows = await this.#list('manifests');
+  /** All of them, unless `only` says which. `ids` are those that there should be, good or bad. */
+  async loadManifests(only?: readonly string[]): Promise<{ manifests: Manifest[]; ids: string[] }> {
+    const get = async (id: string) =>
+      [id, (await this.#catalogue.get(tablesOf(this.#vaultId).manifests, id)) ?? NO_BYTES] as const;
+    const rows = only ? new Map(await collect(lookAhead(only, ROWS_AT_ONCE, get))) : await this.#list('manifests');
     return { manifests: readable(rows, readManifest), ids: [...rows.keys()] };
   }
 

@@ -24,7 +24,7 @@ import {
   takeSeals,
 } from '../access/index.ts';
 import { randomBytes, toHex } from '../bytes/index.ts';
-import { type EpochId, FORMAT, type Identity, KeyVault } from '../crypto/index.ts';
+import { type EpochId, type Identity, KeyVault } from '../crypto/index.ts';
 import { damaged, HoldfastError, newerFormat, present, undefinedIfRefused } from '../errors/index.ts';
 import {
   AuthorLogs,
@@ -33,9 +33,7 @@ import {
   CommitGraph,
   heightAbove,
   LOG_ID_BYTES,
-  type LogEntry,
   type Manifest,
-  openBody,
   readManifest,
   signManifest,
   tipAfter,
@@ -45,11 +43,12 @@ import { type Store, scopeOf } from '../storage/index.ts';
 import { Listeners, Mutex } from '../tasks/index.ts';
 import { verifiedAmong, verifyAll } from './admission.ts';
 import { finishErasing } from './erasure.ts';
-import { standingRule } from './held.ts';
 import { tidyLabel } from './label.ts';
+import { Ledger } from './ledger.ts';
 import { LocalRecords } from './local-records.ts';
 import type { Custodian } from './on-demand.ts';
 import { PeerBook } from './peer-book.ts';
+import { Recaps } from './recaps.ts';
 import { loadAccess, ReplicaRows, type ReplicaState, tablesOf } from './replica-rows.ts';
 
 const GONE = 'This vault has been erased from this device.';
@@ -63,7 +62,6 @@ interface Host {
 
 interface Loaded {
   readonly access: AccessGraph;
-  readonly packs: PackStore;
   readonly peers: PeerBook;
   readonly state: ReplicaState;
 }
@@ -83,8 +81,9 @@ export class Replica {
   readonly objects: ObjectStore;
   readonly downloads: Downloads;
   readonly custodians = new Set<Custodian>();
-  readonly commits = new CommitGraph();
+  readonly commits: CommitGraph;
   readonly peers: PeerBook;
+  readonly recaps: Recaps;
   /** Aborts when the device closes, or the vault is erased from it. */
   readonly closing: AbortSignal;
   /** A record or a pack came, or a pack was found damaged. */
@@ -95,8 +94,9 @@ export class Replica {
   readonly #host: Host;
   readonly #rows: ReplicaRows;
   readonly #writing = new Mutex();
-  readonly #packsOf = new Map<Commit, Pack[]>();
+  readonly #ledger: Ledger;
   readonly #deviceNames = new Map<string, string>();
+  readonly #devices = new Map<string, string>();
   readonly #pinnedLinks = new Set<string>();
   readonly #madeHere = new WeakSet<Manifest>();
   readonly #leaving = new AbortController();
@@ -107,9 +107,9 @@ export class Replica {
   #suspects: string[] = [];
   /** Stored manifests that depend on a suspect. */
   #stranded: Manifest[] = [];
-  readonly #newerCommits: Commit[] = [];
 
-  private constructor(host: Host, { access, packs, peers, state }: Loaded) {
+  private constructor(host: Host, { access, peers, state }: Loaded) {
+    const packs = new PackStore(host.store, access.vaultId);
     this.id = access.vaultId;
     this.keys = KeyVault.forVault(access.firstEpoch);
     this.packs = packs;
@@ -117,6 +117,9 @@ export class Replica {
     this.closing = AbortSignal.any([host.closing, this.#leaving.signal]);
     this.objects = new ObjectStore(packs, this.keys);
     this.downloads = new Downloads(packs);
+    this.#ledger = new Ledger(this.objects, (share) => this.deviceOf(share) === host.identity.id);
+    this.commits = this.#ledger.commits;
+    this.recaps = new Recaps(host, this, this.#ledger, this.#writing);
     this.#host = host;
     this.#rows = rowsOf(host, this.id);
     this.#access = access;
@@ -144,25 +147,26 @@ export class Replica {
     const rows = rowsOf(host, id);
 
     const { access, ids: accessIds } = await loadAccess(store.catalogue, id);
-    const { manifests, ids: manifestIds } = await rows.loadManifests();
-    const replica = new Replica(host, {
+    const loaded = {
       access,
-      packs: await PackStore.open(store, id),
       peers: await PeerBook.open(host.local, tablesOf(id).peers),
       state: await rows.loadState(),
-    });
+    };
 
-    replica.#suspects = [...accessIds, ...manifestIds];
-    replica.#stranded = manifests;
-    await replica.#use(access);
-    await replica.packs.reclaim();
-    replica.#acceptReady();
+    // Whatever is amiss after a recap is looked at again from the records themselves.
+    let replica = new Replica(host, loaded);
+    if ((await replica.#fill(accessIds, { usesRecap: true })) && replica.isIncomplete) {
+      replica = new Replica(host, loaded);
+      await replica.recaps.drop().catch(() => undefined);
+      await replica.#fill(accessIds, { usesRecap: false });
+    }
 
     // A newcomer may be the first writer to see that keys are owed. A full disk must not keep it from reading.
     if (!replica.isIncomplete) {
       await replica.#writing.run(() => replica.#storeAccess(access)).catch(() => undefined);
     }
 
+    replica.recaps.saveWhenIdle();
     return replica;
   }
 
@@ -218,7 +222,7 @@ export class Replica {
   }
 
   get needsNewerReader(): boolean {
-    return this.#newerCommits.some((commit) => !this.commits.held().has(commit)) || this.#access.needsNewerReader;
+    return this.#ledger.needsNewerReader || this.#access.needsNewerReader;
   }
 
   requireComplete(): void {
@@ -274,7 +278,9 @@ export class Replica {
   }
 
   deviceOf(shareId: string): string {
-    return toHex(present(this.#access.share(shareId)).member.signing);
+    const device = this.#devices.get(shareId) ?? toHex(present(this.#access.share(shareId)).member.signing);
+    this.#devices.set(shareId, device);
+    return device;
   }
 
   /** Whether this replica made the commit since it was opened. A clone of the device has the same share. */
@@ -338,8 +344,9 @@ export class Replica {
 
       const { placed, unplaced } = this.commits.place(fresh);
       if (placed.length > 0) {
-        await this.#rows.write({ manifests: placed.map(({ manifest }) => manifest) });
-        this.#insert(placed);
+        const manifests = placed.map(({ manifest }) => manifest);
+        await this.#rows.write({ manifests, others: this.recaps.rowsFor(manifests) });
+        this.#ledger.insert(placed, this.#access);
         await this.#retryStranded();
         this.#settle();
       }
@@ -381,11 +388,15 @@ export class Replica {
         .filter((id) => !parents.some((parent) => parent.id === id && parent.body?.branch === body.branch));
       const state = { ...this.#state, log: tipAfter(entry), heads: [...others, manifest.id].sort() };
 
-      await this.#rows.write({ manifests: [manifest], others: this.packs.heldRows(packs), state });
+      await this.#rows.write({
+        manifests: [manifest],
+        others: [...this.packs.heldRows(packs), ...this.recaps.rowsFor([manifest])],
+        state,
+      });
       this.#state = state;
       this.#madeHere.add(manifest);
       this.packs.noteHeld(packs);
-      this.#insert([entry]);
+      this.#ledger.insert([entry], this.#access);
       this.#settle();
 
       return this.commits.require(manifest.id);
@@ -416,6 +427,21 @@ export class Replica {
     await this.sayFarewell?.();
     this.#leaving.abort(new HoldfastError('CLOSED', GONE));
     await this.#host.store.close();
+  }
+
+  /** True if a recap was used. */
+  async #fill(accessIds: readonly string[], { usesRecap }: { usesRecap: boolean }): Promise<boolean> {
+    takeKeys(this.#access, this.keys, this.#host.identity);
+    const recent = usesRecap ? await this.recaps.restore() : undefined;
+    const { manifests, ids } = await this.#rows.loadManifests(recent);
+    this.#suspects = [...accessIds, ...ids];
+    this.#stranded = manifests;
+
+    await this.#use(this.#access);
+    await this.packs.loadStates({ onlyAbsent: recent !== undefined });
+    await this.packs.reclaim();
+    this.#ledger.acceptReady();
+    return recent !== undefined;
   }
 
   #updateState(change: Partial<ReplicaState>): Promise<void> {
@@ -462,58 +488,20 @@ export class Replica {
       }
     }
 
-    if (access.revocations().length > 0) {
-      this.commits.judge(standingRule(access, this.commits));
-    }
-
+    this.#ledger.judge(access);
     return this.#retryStranded();
   }
 
   async #retryStranded(): Promise<void> {
-    this.#insert(this.commits.place(await verifiedAmong(this.#access, this.#stranded)).placed);
+    const { placed } = this.commits.place(await verifiedAmong(this.#access, this.#stranded));
+    this.#ledger.insert(placed, this.#access);
     this.#stranded = this.#stranded.filter((manifest) => !this.commits.get(manifest.id));
     this.#suspects = this.#suspects.filter((id) => !this.commits.get(id) && !this.#access.has(id));
   }
 
-  #insert(entries: readonly LogEntry[]): void {
-    for (const entry of entries) {
-      const commit = this.commits.insert(entry);
-      const { pins, reader } = commit.manifest;
-      const packs = pins.map((pin) => this.packs.pin(pin));
-
-      this.#packsOf.set(commit, packs);
-      this.#newerCommits.push(...(reader > FORMAT ? [commit] : []));
-      this.objects.add({
-        packs,
-        isOwn: this.isMine(commit),
-        isAccepted: () => commit.body !== undefined && !this.commits.held().has(commit),
-      });
-    }
-
-    const named = new Set(
-      entries.length > 0 ? this.#access.revocations().flatMap((each) => each.revocation?.commits ?? []) : [],
-    );
-    if (entries.some(({ manifest }) => named.has(manifest.id))) {
-      this.commits.judge(standingRule(this.#access, this.commits));
-    }
-  }
-
-  #acceptReady(): void {
-    for (const commit of this.commits.candidates()) {
-      const hasMetadata = present(this.#packsOf.get(commit)).every(
-        (pack) => pack.kind === 'data' || this.packs.hasArrived(pack),
-      );
-      const body = hasMetadata && commit.manifest.reader <= FORMAT ? openBody(this.keys, commit.manifest) : undefined;
-
-      if (body) {
-        this.commits.accept(commit, body);
-        this.#packsOf.delete(commit);
-      }
-    }
-  }
-
   #settle(): void {
-    this.#acceptReady();
+    this.#ledger.acceptReady();
+    this.recaps.saveWhenIdle();
     this.changes.emit();
     this.downloads.fill();
     // The recorded heads only help to notice damage later, so nothing waits for them, or fails with them.

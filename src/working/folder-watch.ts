@@ -114,7 +114,8 @@ export class FolderWatch {
         done.committed = isAtLeast(this.#folder.vault.role, 'write')
           ? await this.#folder.commit({ signal, confirm, onProgress })
           : undefined;
-        this.#unreadable = done.committed?.problems ?? [];
+        // A reader commits nothing, but must still learn which files were only touched.
+        this.#unreadable = (done.committed ?? (await this.#folder.status({ signal }))).problems;
         this.#approved = done.committed?.versions.length ? new Set() : this.#approved;
       }
 

@@ -11,6 +11,7 @@ import { isReserved } from './disk-names.ts';
 import { allBelow, type Known } from './known.ts';
 
 const IGNORE_FILE = '.holdfastignore';
+const RESERVED = 'Some disks take this name for .git or .holdfast, so it is left out. Rename it.';
 const STALE_MILLISECONDS = 24 * 3600_000;
 
 export interface Problem {
@@ -71,6 +72,9 @@ export async function scan(disk: Disk, known: Known, signal: AbortSignal | undef
       const names = [...folder.names, each.name];
       if (isReserved(each.name)) {
         await sweep(disk, names, each);
+        const isExpected =
+          /^\.(git$|holdfast($|-tmp-))/.test(each.name) || folder.isIgnored || ignores(rules, names, false);
+        problems.push(...(isExpected ? [] : [{ path: formatPath(names), message: RESERVED }]));
         continue;
       }
 

@@ -20,6 +20,7 @@ import { allBelow, type Known, pathOf } from './known.ts';
 import { match } from './matching.ts';
 import { Reading, type ReadProgress } from './reading.ts';
 import { type Found, type Problem, scan } from './scan.ts';
+import { displacedBy, select } from './selection.ts';
 
 /** What one commit takes, so that a first import saves as it goes. */
 const ROUND = { files: 50_000, bytes: 1 * GiB };
@@ -65,17 +66,9 @@ export interface Survey {
 
 export async function survey(disk: Disk, known: Known, target: BlobTarget, options: SurveyOptions): Promise<Survey> {
   const scanned = await scan(disk, known, options.signal);
-  const { only } = options;
-  const isWithin = (names: Names, folder: Names): boolean => folder.every((name, index) => names[index] === name);
-
-  const gone = new Set(
-    match(scanned, known).filter((each) => !only || only.some((path) => isWithin(pathOf(each, 'name'), path))),
-  );
-  const wanted = scanned.all.filter(
-    (found) =>
-      (found.known || !found.isIgnored) &&
-      (!only || only.some((path) => isWithin(found.names, path) || isWithin(path, found.names))),
-  );
+  const [missing, present] = [match(scanned, known), scanned.all.filter((found) => found.known || !found.isIgnored)];
+  const selected = options.only ? select(present, missing, options.only) : { wanted: present, gone: missing };
+  const [wanted, gone] = [selected.wanted, new Set(selected.gone)];
 
   const goneSizes = new Set([...gone].map(({ content }) => content?.size));
   const suspects = wanted.filter(({ entry, known }) => entry.kind !== 'folder' && entry.signature !== known?.signature);
@@ -99,15 +92,22 @@ export async function survey(disk: Disk, known: Known, target: BlobTarget, optio
     found.known
       ? found.known.parent !== found.parent?.known || found.known.name !== found.entry.name
       : found.entry.kind === 'folder' || contents.has(found) || options.isDry === true;
-  const stillGone = hasMore ? [] : await secondLook(disk, gone, [scanned.top, ...scanned.all], options);
+  const placed = wanted.filter(isPlaced);
+  const stillGone = await secondLook(disk, gone, [scanned.top, ...scanned.all], options);
+  const alarm = alarmOf(stillGone, known, scanned.all);
+
+  // Until all has been read, what is gone may yet turn up under another name.
+  const displaced = new Set(
+    placed.flatMap((found) => displacedBy(found) ?? []).flatMap((each) => [each, ...allBelow(each)]),
+  );
 
   return {
     top: scanned.top,
-    placed: wanted.filter(isPlaced),
+    placed,
     contents,
     unchanged: [...same, ...wanted.filter(({ entry, known }) => known?.children && known.identity !== entry.identity)],
-    gone: stillGone,
-    alarm: alarmOf(stillGone, known, scanned.all),
+    gone: hasMore && !alarm ? stillGone.filter((each) => displaced.has(each)) : stillGone,
+    alarm,
     problems: [...scanned.problems, ...reading.problems],
     hasMore: hasMore && reading.pieces.size > 0,
   };
@@ -232,7 +232,7 @@ async function secondLook(
   return [...gone].filter((known) => !back.has(known));
 }
 
-/** An unplugged disk leaves an empty folder where it was mounted. */
+/** An unplugged disk leaves another folder where it was mounted, with nothing of its own in it. */
 function alarmOf(gone: readonly Known[], top: Known, all: readonly Found[]): Survey['alarm'] {
   const files = gone.filter(({ content }) => content).length;
   if (files === 0) {
@@ -242,7 +242,10 @@ function alarmOf(gone: readonly Known[], top: Known, all: readonly Found[]): Sur
   const looksEmpty = !all.some(({ entry, isIgnored, known }) => entry.kind !== 'folder' && (known || !isIgnored));
   const lost = new Set(gone.map(({ parent }) => parent));
   const isUnmounted = ({ entry, known, children }: Found): boolean =>
-    known !== undefined && lost.has(known) && children.size === 0 && known.identity !== entry.identity;
+    known !== undefined &&
+    lost.has(known) &&
+    known.identity !== entry.identity &&
+    ![...children.values()].some((child) => child.known?.parent === known);
   if (looksEmpty || all.some(isUnmounted)) {
     return 'empty';
   }

@@ -19,7 +19,7 @@ const CHANGED = 'It has changes that are not committed, so it was left as it is.
 const IN_THE_WAY = 'Something that is not in the vault has this name, so it was left as it is.';
 
 export interface Updated {
-  /** Counts of files and folders. */
+  /** A count of files. The next two count folders too. */
   written: number;
   moved: number;
   removed: number;
@@ -56,13 +56,12 @@ export class Update {
     this.#plan = plan;
     this.#options = options;
     this.#leaving = new Set(plan.leaving);
+    markBehind(plan.top, plan.leaving);
   }
 
   /** What is known is true of the disk at every step, so it may be saved after a failure too. */
   async run(): Promise<void> {
     const { top, leaving } = this.#plan;
-    markBehind(top, leaving);
-
     for (const known of leaving.filter(({ content }) => content)) {
       await this.#remove(known);
     }

@@ -17,11 +17,14 @@ import { allBelow, decodeState, detach, encodeState, type FolderState, newState,
 import type { ReadProgress } from './reading.ts';
 import { Recording } from './recording.ts';
 import type { Problem } from './scan.ts';
+import { blockedBy, isBelow } from './selection.ts';
 import { changesIn, type LocalChange, type Survey, type SurveyOptions, survey } from './survey.ts';
+import { findUnplugged } from './unplugged.ts';
 import { Update, type Updated } from './update.ts';
 import { planUpdate } from './update-plan.ts';
 
 const NOTE = 'folder';
+const UNPLUGGED = 'It looks as if a disk is unplugged, so nothing was written. Plug it in, or settle the deletions.';
 
 type Options = TaskOptions<ReadProgress>;
 
@@ -83,6 +86,16 @@ export class WorkingFolder {
     return this.#state.heads;
   }
 
+  /** The branch has something that has not been written here. */
+  get isBehind(): boolean {
+    const { top, heads } = this.#state;
+    const latest = this.vault.heads();
+    return (
+      latest.some((id) => !heads.includes(id)) ||
+      (latest.length > 0 && [top, ...allBelow(top)].some(({ isBehind }) => isBehind))
+    );
+  }
+
   /** The path in the vault of what has these names on the disk. */
   vaultPath(names: Names): string {
     let known: FolderState['top'] | undefined = this.#state.top;
@@ -132,7 +145,7 @@ export class WorkingFolder {
 
         result.versions.push(...(commit ? [commit.id] : []));
         result.problems = done.found.problems;
-        hasMore = done.found.hasMore;
+        hasMore = done.found.hasMore && (done.settle !== undefined || done.found.unchanged.length > 0);
       }
 
       return result;
@@ -150,7 +163,7 @@ export class WorkingFolder {
       const { branch: name } = await this.#main.openBranch(branch);
       // A new file belongs to no branch yet, and is never overwritten.
       const first = changesIn(await this.#look(options)).find(({ change }) => change !== 'added');
-      if (first && !keepsChanges) {
+      if (first && !keepsChanges && name !== this.#state.branch) {
         throw new HoldfastError(
           'NOT_EMPTY',
           `"${first.path.slice(1)}" has changes that are not committed. Commit them before you switch.`,
@@ -195,16 +208,23 @@ export class WorkingFolder {
       branch === state.branch &&
       heads.join() === state.heads.join() &&
       ![state.top, ...allBelow(state.top)].some(({ isBehind }) => isBehind);
-    if (isCurrent || this.#looksEmpty) {
-      return { written: 0, moved: 0, removed: 0, waiting: 0, problems: [] };
+    const nothing = { written: 0, moved: 0, removed: 0, waiting: 0, problems: [] };
+    if (isCurrent) {
+      return nothing;
     }
 
-    // If the folder is gone, nothing in it may count as removed, and it must not be made again.
-    await this.#disk.list([]);
     const plan = await planUpdate(state.top, before.view, after.view, this.#disk.move !== undefined);
+    const unplugged = this.#looksEmpty ? [] : await findUnplugged(this.#disk, plan.top);
+    if (unplugged) {
+      return { ...nothing, problems: [{ path: formatPath(unplugged), message: UNPLUGGED }] };
+    }
+
     const update = new Update(this.#disk, await this.#disk.rules(), context.replica, plan, options);
+    const isSwitch = branch !== state.branch;
     Object.assign(state, { branch, heads });
 
+    // After a crash halfway, the other branch's files would look like edits on the old one.
+    await (isSwitch ? this.#save() : undefined);
     await update.run().finally(() => this.#disk.flush().then(() => this.#save()));
     return update.result;
   }
@@ -253,11 +273,8 @@ function hasChanges({ placed, contents, gone }: Survey): boolean {
 
 /** What has taken the name of something that is gone has to wait with it. */
 function withoutDeletions(found: Survey): Survey {
-  const gone = new Set(found.gone);
-  const isBlocked = (each: Survey['top'] | undefined): boolean => {
-    const holder = each?.parent?.known?.children?.get(each.entry.name);
-    return each !== undefined && ((holder !== undefined && gone.has(holder)) || isBlocked(each.parent));
-  };
+  const blocked = blockedBy(found.gone, found.placed);
+  const isBlocked = (each: Survey['top']): boolean => blocked.has(each) || isBelow(each, blocked);
 
   return {
     ...found,

@@ -38,6 +38,8 @@ describe('the command', () => {
       [outside, ['join', 'https://example.org/#invite=cut'], 2, 'invite link'],
       [shell.with({ HOLDFAST_PASSPHRASE: 'wrong' }), ['log'], 1, 'not the passphrase'],
       [shell.with({ HOLDFAST_PASSPHRASE: '' }), ['log'], 2, 'Set HOLDFAST_PASSPHRASE'],
+      [shellIn({ '.holdfast/token': "a server's" }), ['init', '--no-passphrase'], 1, 'holds other things'],
+      [shell, ['commit', 'misspelt'], 1, 'neither here nor in the vault'],
       [shell, ['init'], 1, 'already a working folder'],
       [shell, ['restore', '../other'], 2, 'outside the working folder'],
       [shell, ['diff', 'nothing'], 1, 'no version, tag or branch'],

@@ -1,4 +1,4 @@
-import { readdirSync, renameSync } from 'node:fs';
+import { mkdirSync, readdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { temporaryFolder } from '../support/folders.ts';
@@ -87,6 +87,20 @@ describe('two folders', () => {
     await watching.stop();
   });
 
+  it('give a reader what changes, though it touched a file, and let it set its own edit aside', async () => {
+    const { url } = await mirrorServer();
+    const laptop = await workingFolder({ 'a.txt': 'a', 'b.txt': 'b' });
+    await laptop.run('mirror', 'add', url, '--token', TOKEN);
+    const desk = await joined(laptop, { 'a.txt': 'a' }, '--role', 'read');
+
+    put(laptop.root, { 'a.txt': 'later' });
+    put(desk.root, { 'b.txt': 'mine' });
+    await laptop.run('sync');
+    await desk.run('sync');
+    await desk.run('restore', 'b.txt');
+    expect(onDisk(desk.root)).toEqual({ '/a.txt': 'later', '/b.txt': 'b', '/b (2).txt': 'mine' });
+  });
+
   it('sync through a folder, wait while its disk is away, and recover from it', async () => {
     const stick = join(temporaryFolder(), 'stick');
     const laptop = await workingFolder({ 'a.txt': 'a' });
@@ -98,6 +112,7 @@ describe('two folders', () => {
     expect(onDisk(desk.root)).toEqual({ '/a.txt': 'a' });
 
     renameSync(stick, `${stick} unplugged`);
+    mkdirSync(stick);
     put(desk.root, { 'b.txt': 'b' });
     expect(await desk.attempt('sync')).toMatchObject({
       code: 1,

@@ -13,7 +13,7 @@ import {
   serverMirror,
   syncMirror,
 } from '../../src/index.ts';
-import { MirrorWatch } from '../../src/mirrors/index.ts';
+import { MirrorWatch } from '../../src/mirrors/mirror-watch.ts';
 import { DirectoryBucket } from '../../src/node/directory-bucket.ts';
 import { directoryMirror } from '../../src/node/index.ts';
 import { addMember, contents, newVault, noise } from '../support/devices.ts';

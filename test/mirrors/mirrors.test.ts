@@ -2,14 +2,9 @@ import { cpSync, mkdirSync, readFileSync, renameSync, rmSync, truncateSync, writ
 import { basename, dirname, join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { HoldfastError, openMirror, syncMirror } from '../../src/index.ts';
-import {
-  checkS3Options,
-  listSharedMirrors,
-  MirrorWatch,
-  shareBucket,
-  shareServer,
-  unshareMirror,
-} from '../../src/mirrors/index.ts';
+import { checkS3Options } from '../../src/mirrors/index.ts';
+import { listSharedMirrors, shareBucket, shareServer, unshareMirror } from '../../src/mirrors/mirror-list.ts';
+import { MirrorWatch } from '../../src/mirrors/mirror-watch.ts';
 import { directoryMirror } from '../../src/node/index.ts';
 import {
   addMember,

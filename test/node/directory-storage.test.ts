@@ -35,7 +35,9 @@ describe('directoryStorage', () => {
       store.catalogue.write(['first', 'second'].map((table) => ({ table, key: 'k', value: Uint8Array.of(7) }))),
       'IO',
     );
-    expect([await store.catalogue.get('first', 'k'), filesUnder(folder).length]).toEqual([undefined, 1]);
+    expect(await store.catalogue.get('first', 'k')).toBeUndefined();
+    await store.close();
+    expect(filesUnder(folder)).toHaveLength(1);
   });
 
   it('keeps nothing readable, and is not troubled by stray files', async () => {

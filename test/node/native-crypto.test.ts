@@ -1,6 +1,7 @@
 import { argon2id } from '@noble/hashes/argon2.js';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { concat } from '../../src/bytes/index.ts';
 import { webPrimitives } from '../../src/crypto/primitives.ts';
 import { nativePrimitives } from '../../src/node/native-crypto.ts';
 import { noise } from '../support/devices.ts';
@@ -15,10 +16,9 @@ it("gives what the web's primitives give", async () => {
   await fc.assert(
     fc.asyncProperty(partsOf, fc.nat(), async (parts, position) => {
       expect(await nativePrimitives.digest(parts)).toStrictEqual(await webPrimitives.digest(parts));
-      const whole = await nativePrimitives.encrypt(key, iv, parts);
-      expect(whole).toStrictEqual(await webPrimitives.encrypt(key, iv, parts));
+      const sealed = concat(await nativePrimitives.encrypt(key, iv, parts));
+      expect(sealed).toStrictEqual(concat(await webPrimitives.encrypt(key, iv, parts)));
 
-      const sealed = whole.subarray(iv.length);
       for (const { decrypt } of [nativePrimitives, webPrimitives]) {
         expect(await decrypt(key, iv, sealed)).toStrictEqual(new Uint8Array(Buffer.concat(parts)));
         expect(await decrypt(key, iv, flipped(sealed, position % sealed.length))).toBeUndefined();

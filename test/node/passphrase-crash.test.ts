@@ -49,6 +49,7 @@ it('a crash at any step of setting a passphrase leaves the old one or the new, a
     ]);
 
     await opened.createVault('Any write');
+    await Promise.all([opened.close(), device.close()]);
     expect(filesUnder(root).filter((path) => path.includes('scratch'))).toEqual([]);
     outcomes.push(old ? 'old' : 'new');
   }

@@ -366,7 +366,7 @@ it('a switch of branches needs a clean folder, and a watch keeps both sides in s
   await here.step();
   await (await vault.createBranch('side')).writeFile('/a', 'side');
 
-  put(here.root, { '/b': 'b' });
+  put(here.root, { '/a': 'edited' });
   await expectCode(here.folder.switchTo('side'), 'NOT_EMPTY');
   await here.step();
   await here.folder.switchTo('side');
@@ -383,4 +383,82 @@ it('a switch of branches needs a clean folder, and a watch keeps both sides in s
     30_000,
   );
   await watch.close();
+});
+
+describe('a part of the changes', () => {
+  const inStep = async (here, vault) => expect(await contents(vault)).toEqual(onDisk(here.root));
+
+  it('takes along whatever gave up a name that it takes', async () => {
+    const { vault } = await newVault();
+    const here = await link(vault, { '/a': 'old', '/x': 'x', '/y': 'y', '/other': 'other' });
+    await here.step();
+
+    for (const [from, to] of [
+      ['a', 'c'],
+      ['x', 'swap'],
+      ['y', 'x'],
+      ['swap', 'y'],
+    ]) {
+      renameSync(here.at(from), here.at(to));
+    }
+
+    put(here.root, { '/a': 'new', '/other': 'not chosen' });
+    await here.step({ only: [['a'], ['x']] });
+    expect(await contents(vault)).toEqual({ '/a': 'new', '/c': 'old', '/x': 'y', '/y': 'x', '/other': 'other' });
+  });
+
+  it('waits with a deletion whose name it takes, at any remove', async () => {
+    const { vault } = await newVault();
+    const site = Object.fromEntries(Array.from({ length: 12 }, (_, index) => [`/site/${index}`, `page ${index}`]));
+    const here = await link(vault, { ...site, '/next/n': 'n' });
+    await here.step();
+
+    rmSync(here.at('site'), { recursive: true });
+    renameSync(here.at('next'), here.at('site'));
+    put(here.root, { '/next/z': 'z' });
+    expect((await here.step()).held).toMatchObject({ why: 'many' });
+    await here.step({ confirm: () => true });
+    await inStep(here, vault);
+  });
+});
+
+it('writes nothing where a disk was mounted, and a stray file there deletes nothing', async () => {
+  const { vault } = await newVault();
+  const here = await link(vault, { '/top': 'top', '/usb/1': 'one', '/usb/2': 'two' });
+  await here.step();
+
+  const away = join(temporaryFolder(), 'usb');
+  renameSync(here.at('usb'), away);
+  put(here.root, { '/usb': null });
+  await vault.writeFile('/usb/3', 'three');
+  expect(await here.folder.update()).toMatchObject({ written: 0, problems: [{ path: '/usb' }] });
+
+  put(here.root, { '/usb/.DS_Store': 'stray' });
+  expect((await here.folder.commit()).held).toMatchObject({ why: 'empty' });
+  expect(await contents(vault)).toMatchObject({ '/usb/1': 'one', '/usb/2': 'two' });
+});
+
+it('a crash in the middle of a switch leaves the old branch as it was', async () => {
+  const { vault } = await newVault();
+  const here = await link(vault, { '/a': 'main', '/b': 'main' });
+  await here.step();
+  const side = await vault.createBranch('side');
+  await fill(side, { '/a': 'side', '/b': 'side' });
+
+  const write = here.disk.write.bind(here.disk);
+  const crashed = new Promise((resolve) => {
+    here.disk.write = (names, ...rest) =>
+      (names[0] === 'a' ? write(names, ...rest).then(resolve) : Promise.resolve()).then(
+        () => new Promise(() => undefined),
+      );
+  });
+  void here.folder.switchTo('side');
+  await crashed;
+
+  const folder = await WorkingFolder.open(vault, new NodeDisk(here.root));
+  await folder.commit();
+  await folder.update();
+  expect([await contents(vault), await contents(side), onDisk(here.root)]).toEqual(
+    ['main', 'side', 'side'].map((text) => ({ '/a': text, '/b': text })),
+  );
 });

@@ -179,7 +179,7 @@ class Peers {
   /** Gives how long to wait before meeting that peer again. */
   #talk(stream: ByteStream, route: Route): Promise<number> {
     const { port1, port2 } = new MessageChannel();
-    const inner = portStream(port1);
+    const inner = portStream(port1, { takes: true });
 
     // A broken pipe ends the other one too, and the worker reports the lost connection.
     stream.readable.pipeTo(inner.writable).catch(() => undefined);

@@ -6,6 +6,8 @@ import type { Vault } from '../../vault/index.ts';
 import { portStream } from '../port-stream.ts';
 
 const MESSAGE_BYTES = 256 * KiB;
+/** Anything longer is a chunk or a pack, in a buffer that nothing else uses. */
+const SCRAP_BYTES = 64 * KiB;
 
 export type DownloadRequest =
   | { readonly kind: 'file'; readonly path: string; readonly version?: string; readonly at?: string | undefined }
@@ -24,7 +26,7 @@ export async function sendDownload(
   onReady(size);
 
   try {
-    await stream.pipeThrough(gathering()).pipeTo(portStream(port).writable);
+    await stream.pipeThrough(gathering()).pipeTo(portStream(port, { takes: true }).writable);
   } catch (error) {
     // The person stopped the download, which needs no report.
     if (!(error instanceof DOMException && error.name === 'AbortError')) {
@@ -48,6 +50,11 @@ function gathering(): TransformStream<Uint8Array, Uint8Array> {
   return new TransformStream({
     flush,
     transform(bytes, output) {
+      if (bytes.length > SCRAP_BYTES) {
+        flush(output);
+        return output.enqueue(bytes);
+      }
+
       parts.push(bytes);
       size += bytes.length;
       if (size >= MESSAGE_BYTES) {

@@ -118,7 +118,7 @@ export class NetworkService {
       throw new HoldfastError('CLOSED', 'This device no longer has that vault.');
     }
 
-    const error = await connect(this.#core, vaultId, portStream(port)).then(
+    const error = await connect(this.#core, vaultId, portStream(port, { takes: true })).then(
       (session) => {
         session.route = route;
         onAdmitted();

@@ -2,9 +2,9 @@
 
 import { HoldfastError } from '../../errors/index.ts';
 import type { Outcome, Vault } from '../../vault/index.ts';
-import { describeUpdate, READING, reported, WRITING } from '../folder-steps.ts';
+import { describeUpdate, localChanges, reported, WRITING } from '../folder-steps.ts';
 import { mistake } from '../mistake.ts';
-import { requireRevision, requireVersion, shortId } from '../revisions.ts';
+import { checkNotHead, requireRevision, requireVersion, shortId } from '../revisions.ts';
 import { complain, counted, type JsonFlag, type Line, print, show } from '../terminal.ts';
 import { inWorkspace } from '../workspace.ts';
 
@@ -37,7 +37,7 @@ export function branch(
       );
     } else {
       const made = await vault.createBranch(
-        name,
+        checkNotHead(name),
         from === undefined ? {} : { from: await requireRevision(vault, from) },
       );
       show(flags, { name: made.branch, heads: made.heads() }, () => [
@@ -50,7 +50,7 @@ export function branch(
 export function switchTo(name: string, { create }: { create?: boolean }): Promise<void> {
   return inWorkspace(async (workspace) => {
     const folder = await workspace.folder();
-    await (create ? folder.vault.createBranch(name, { from: folder.heads }) : undefined);
+    await (create ? folder.vault.createBranch(checkNotHead(name), { from: folder.heads }) : undefined);
 
     const updated = reported(await folder.switchTo(name, { ...WRITING, keepsChanges: create === true }));
     print(`On branch ${folder.vault.branch}.`, ...describeUpdate(updated));
@@ -72,7 +72,7 @@ export function cherryPick(version: string, flags: CombineFlags): Promise<void> 
 function combine(flags: JsonFlag, run: (vault: Vault) => Promise<Outcome>): Promise<void> {
   return inWorkspace(async (workspace) => {
     const folder = await workspace.folder();
-    const changed = (await folder.status(READING)).changes.find(({ change }) => change !== 'added');
+    const changed = (await localChanges(folder)).find(({ change }) => change !== 'added');
     if (changed) {
       throw new HoldfastError(
         'NOT_EMPTY',

@@ -1,6 +1,11 @@
 /** `status`, `commit` and `restore`. */
 
+import { lstatSync } from 'node:fs';
+import { cp, rm } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { isAtLeast } from '../../access/index.ts';
 import { HoldfastError } from '../../errors/index.ts';
+import { numbered } from '../../text/index.ts';
 import { formatPath, parsePath } from '../../tree/index.ts';
 import type { LocalChange, Names, WorkingFolder } from '../../working/index.ts';
 import {
@@ -9,6 +14,7 @@ import {
   describeCommit,
   describeProblems,
   describeUpdate,
+  localChanges,
   READING,
   reported,
   WRITING,
@@ -27,7 +33,7 @@ export function status(flags: JsonFlag): Promise<void> {
       path,
       sides: sides.map((side) => side.path),
     }));
-    const isBehind = vault.heads().some((id) => !folder.heads.includes(id));
+    const { isBehind } = folder;
 
     describeProblems(problems).forEach((line) => void note(line));
     show(
@@ -35,7 +41,7 @@ export function status(flags: JsonFlag): Promise<void> {
       { vault: vault.name, id: vault.id, branch: vault.branch, isBehind, changes, conflicts, problems },
       () => [
         `${vault.name}, on branch ${vault.branch}`,
-        ...(isBehind ? ['The vault has versions that this folder lacks. "holdfast sync" writes them.'] : []),
+        ...(isBehind ? ['The vault may have files that this folder lacks. "holdfast sync" writes them.'] : []),
         ...conflicts.map(({ sides }): Line => [['red', 'conflict '], sides.map((path) => path.slice(1)).join(', ')]),
         ...(changes.length > 0 ? changes.map(describeChange) : ['Nothing to commit.']),
       ],
@@ -46,7 +52,18 @@ export function status(flags: JsonFlag): Promise<void> {
 export function commit(paths: string[], flags: JsonFlag & { message?: string; yes?: boolean }): Promise<void> {
   return inWorkspace(async (workspace) => {
     const only = paths.length > 0 ? paths.map((path) => workspace.namesOf(path)) : undefined;
-    const committed = await commitFolder(await workspace.folder(), { message: flags.message, yes: flags.yes, only });
+    const folder = await workspace.folder();
+
+    for (const path of paths) {
+      if (
+        !lstatSync(path, { throwIfNoEntry: false }) &&
+        !(await folder.vault.exists(folder.vaultPath(workspace.namesOf(path))))
+      ) {
+        throw new HoldfastError('NOT_FOUND', `"${path}" is neither here nor in the vault.`);
+      }
+    }
+
+    const committed = await commitFolder(folder, { message: flags.message, yes: flags.yes, only });
     const { versions, changes, problems, held = null } = committed;
 
     show(flags, { version: versions.at(-1) ?? null, changes, problems, held }, () =>
@@ -73,11 +90,14 @@ export function restore(paths: string[], { from }: { from?: string }): Promise<v
       }
     }
 
+    let replaced = await inTheWay(folder, wanted, version);
+    if (version === undefined && !isAtLeast(vault.role, 'write')) {
+      await setAside(workspace.root, replaced);
+      replaced = [];
+    }
+
     await folder.bringBack(wanted);
-    const only = (await inTheWay(folder, wanted, version)).flatMap(({ path, from: old = path }) => [
-      parsePath(path),
-      parsePath(old),
-    ]);
+    const only = replaced.flatMap(({ path, from: old = path }) => [parsePath(path), parsePath(old)]);
     const saved =
       only.length > 0 ? (await commitFolder(folder, { message: 'Before restoring', only, yes: true })).versions : [];
 
@@ -105,7 +125,9 @@ async function inTheWay(
 ): Promise<LocalChange[]> {
   const found: LocalChange[] = [];
 
-  for (const each of (await folder.status(READING)).changes) {
+  for (const each of (await localChanges(folder, wanted.map(formatPath))).filter(
+    ({ change }) => change !== 'removed',
+  )) {
     const isWanted = [each.path, each.from].some((path) =>
       wanted.some((names) => path !== undefined && isAtOrBelow(path, formatPath(names))),
     );
@@ -118,4 +140,16 @@ async function inTheWay(
   }
 
   return found;
+}
+
+/** For a device that cannot commit. A copy is a new file, where a rename would be a move. */
+async function setAside(root: string, changes: readonly LocalChange[]): Promise<void> {
+  for (const { path } of changes.filter(({ kind }) => kind !== 'folder')) {
+    const [folder, name] = [dirname(join(root, path)), basename(path)];
+    const aside = numbered(name, (each) => lstatSync(join(folder, each), { throwIfNoEntry: false }) !== undefined);
+
+    await cp(join(root, path), join(folder, aside), { errorOnExist: true, force: false, verbatimSymlinks: true });
+    await rm(join(root, path));
+    print(`Your ${path.slice(1)} is now called ${aside}.`);
+  }
 }

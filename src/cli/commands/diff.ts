@@ -11,7 +11,7 @@ import { formatPath, parsePath } from '../../tree/index.ts';
 import type { Revision, Vault } from '../../vault/index.ts';
 import type { LocalChange, WorkingFolder } from '../../working/index.ts';
 import { type Difference, describeDifference } from '../diff-lines.ts';
-import { describeChange, READING } from '../folder-steps.ts';
+import { describeChange, localChanges } from '../folder-steps.ts';
 import { interrupted } from '../interrupt.ts';
 import { isAtOrBelow } from '../paths.ts';
 import { findRevision, requireRevision } from '../revisions.ts';
@@ -57,7 +57,9 @@ export function diff(subjects: string[], flags: DiffFlags): Promise<void> {
 
     const [from = folder.heads, to] = revisions;
     const all =
-      to === undefined ? await upToTheDisk(folder, new NodeDisk(workspace.root), from) : await between(vault, from, to);
+      to === undefined
+        ? await upToTheDisk(folder, new NodeDisk(workspace.root), from, paths.length > 0 ? paths : ['/'])
+        : await between(vault, from, to);
     const pairs = all.filter(
       (pair) =>
         paths.length === 0 ||
@@ -95,13 +97,18 @@ async function between(vault: Vault, from: Revision, to: Revision): Promise<Pair
   }));
 }
 
-async function upToTheDisk(folder: WorkingFolder, disk: NodeDisk, from: Revision): Promise<Pair[]> {
+async function upToTheDisk(
+  folder: WorkingFolder,
+  disk: NodeDisk,
+  from: Revision,
+  within: readonly string[],
+): Promise<Pair[]> {
   const { vault, heads } = folder;
   const pairs = new Map<string | symbol, Pair>(
     (await between(vault, from, heads)).map((pair) => [pair.after ? pair.path : Symbol(), pair]),
   );
 
-  for (const { vaultPath, ...local } of (await folder.status(READING)).changes) {
+  for (const { vaultPath, ...local } of await localChanges(folder, within)) {
     const earlier = vaultPath === undefined ? undefined : pairs.get(vaultPath);
     const before = earlier ? earlier.before : vaultPath === undefined ? undefined : stored(vault, vaultPath, heads);
     const after = local.change === 'removed' ? undefined : onDisk(disk, local.path);

@@ -7,7 +7,7 @@ import { firstOf } from '../folder-steps.ts';
 import { interrupted } from '../interrupt.ts';
 import { mistake } from '../mistake.ts';
 import { isAtOrBelow } from '../paths.ts';
-import { findRevision, requireVersion, shortId } from '../revisions.ts';
+import { checkNotHead, findRevision, requireVersion, shortId } from '../revisions.ts';
 import { complain, formatTime, type JsonFlag, type Line, progress, show } from '../terminal.ts';
 import { inWorkspace, type Workspace } from '../workspace.ts';
 
@@ -95,7 +95,11 @@ export function tag(
       );
     } else {
       const given = typed === undefined ? undefined : await requireVersion(vault, typed);
-      const version = await vault.tagVersion(name, { version: given, message: flags.message, overwrite: flags.force });
+      const version = await vault.tagVersion(checkNotHead(name), {
+        version: given,
+        message: flags.message,
+        overwrite: flags.force,
+      });
       show(flags, { name, version }, () => [`Tagged version ${shortId(version)} as ${name}.`]);
     }
   });

@@ -41,7 +41,9 @@ export function add(typed: string, { token }: { token?: string }): Promise<void>
 /** Only its last name is made, so that the path of an unplugged disk is never made on another. */
 async function prepareFolder(root: string, path: string): Promise<string> {
   if (namesWithin(root, path)) {
-    mistake('A mirror cannot lie inside the working folder, since it would then be copied into itself.');
+    mistake(
+      "A mirror cannot lie inside the working folder, since it would then be copied into itself. A server's address starts with https://.",
+    );
   }
 
   if (!existsSync(dirname(path))) {

@@ -14,7 +14,7 @@ import { memoryStorage, type Storage } from '../../storage/index.ts';
 import { throwIfCancelled } from '../../tasks/index.ts';
 import { Device } from '../../vault/index.ts';
 import { TEMPORARY_PREFIX, WorkingFolder } from '../../working/index.ts';
-import { firstOf, reported, WRITING } from '../folder-steps.ts';
+import { describeProblems, firstOf, reported, WRITING } from '../folder-steps.ts';
 import { interrupted } from '../interrupt.ts';
 import { mistake } from '../mistake.ts';
 import { secret } from '../prompts.ts';
@@ -31,7 +31,8 @@ export function exportFile(path: string, flags: JsonFlag & { force?: boolean; wo
   }
 
   return inWorkspace(async (workspace) => {
-    const { changes } = await (await workspace.folder()).status({ signal: interrupted });
+    const { changes, problems } = await (await workspace.folder()).status({ signal: interrupted });
+    describeProblems(problems).forEach((line) => void note(line));
     let missingBytes = 0;
     const stream = await exportVault(workspace.device, workspace.replica.id, {
       wordsOnly: flags.wordsOnly,
@@ -119,7 +120,7 @@ async function writeOut(
     .map(({ name }) => name);
 
   show(flags, { vault: vault.name, written, problems, ...read }, () => [
-    `Extracted ${vault.name} to ${flags.to}: ${counted(written, 'file or folder', 'files and folders')}.`,
+    `Extracted ${vault.name} to ${flags.to}: ${counted(written, 'file')}.`,
     ...(others.length > 0 && !at ? [`--from extracts another branch: ${firstOf(others).join(', ')}.`] : []),
   ]);
 
