@@ -8,8 +8,8 @@ import { QUIETLY, ROOT, run } from './project.mjs';
 
 const MADE = /(^|[\\/])(\.git|\.cache|dist|node_modules|test-results)$/;
 
-/** Gives the folder that has the projects `packed` and `cloned`. */
-export async function installPackage() {
+/** Gives the folder that has the projects `packed` and `cloned`. Packing builds anew, so `dist` is not whole until `onPacked`. */
+export async function installPackage(onPacked) {
   const top = mkdtempSync(join(tmpdir(), 'holdfast-package-'));
 
   async function installInto(name, source) {
@@ -21,6 +21,7 @@ export async function installPackage() {
 
   async function pack() {
     await run('npm', ['pack', '--loglevel=warn', '--pack-destination', top], QUIETLY);
+    onPacked?.();
     await installInto(
       'packed',
       join(

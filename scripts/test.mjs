@@ -1,4 +1,7 @@
-/** `npm test` runs every step but `services`. `npm test -- STEP [ARG...]` runs one, and hands it the arguments. */
+/**
+ * `npm test` runs every step but `services`, and `npm test -- all` that one too.
+ * `npm test -- STEP [ARG...]` runs one, and hands it the arguments.
+ */
 
 import './build.mjs';
 import { rmSync } from 'node:fs';
@@ -46,14 +49,35 @@ const STEPS = {
     }
   },
 
-  async package(args) {
-    const top = await installPackage();
+  async package(args, onPacked) {
+    const top = await installPackage(onPacked);
     process.on('exit', () => rmSync(top, { recursive: true, force: true }));
     await run(...playwright('package', args), { env: { ...process.env, HOLDFAST_INSTALLED: top } });
   },
 
   services: (args) => prepareServices().then(() => run(...playwright('services', args))),
+
+  // Services and installs both spend much of their time waiting, so they share it.
+  async all() {
+    const prepared = prepareServices();
+    await inTurn(['lint', 'types', 'unit', 'browser']);
+    await prepared;
+
+    let services;
+    console.log('\n== package and services');
+    await STEPS.package([], () => {
+      services = STEPS.services([]);
+    });
+    await services;
+  },
 };
+
+async function inTurn(names, args = []) {
+  for (const name of names) {
+    console.log(`\n== ${name}`);
+    await STEPS[name](args);
+  }
+}
 
 const [only, ...args] = process.argv.slice(2);
 if (only !== undefined && !Object.hasOwn(STEPS, only)) {
@@ -62,7 +86,4 @@ if (only !== undefined && !Object.hasOwn(STEPS, only)) {
 }
 
 await prepareMachine();
-for (const name of only === undefined ? ['lint', 'types', 'unit', 'browser', 'package'] : [only]) {
-  console.log(`\n== ${name}`);
-  await STEPS[name](args);
-}
+await inTurn(only === undefined ? ['lint', 'types', 'unit', 'browser', 'package'] : [only], args);

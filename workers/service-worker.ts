@@ -6,8 +6,11 @@ import { DOWNLOAD_FOLDER, type DownloadOffer, downloadHeaders, offerSchema } fro
 import { portStream } from '../src/browser/port-stream.ts';
 import { PREVIEW_FOLDER, previewResponse } from '../src/browser/preview-response.ts';
 import { SHARE_PATH, ShareInbox, takeSharedSchema } from '../src/browser/shared-files.ts';
+import { release } from '../src/bytes/buffers.ts';
 
 declare const self: ServiceWorkerGlobalScope;
+
+const PARTS_KEPT = 32;
 
 const offers = new Map<string, { offer: DownloadOffer; port: MessagePort }>();
 const inbox = new ShareInbox();
@@ -49,8 +52,23 @@ function download(token: string): Response {
   offers.delete(token);
 
   return found
-    ? new Response(portStream(found.port).readable, { headers: downloadHeaders(found.offer) })
+    ? new Response(freeingBehind(portStream(found.port).readable), { headers: downloadHeaders(found.offer) })
     : new Response(null, { status: 404 });
+}
+
+/** The collector would let hundreds of megabytes pile up. The browser copies each part before it asks for the next. */
+function freeingBehind(stream: ReadableStream<Uint8Array>): ReadableStream<Uint8Array> {
+  const given: Uint8Array[] = [];
+
+  return stream.pipeThrough(
+    new TransformStream({
+      transform(bytes, output) {
+        output.enqueue(bytes);
+        given.push(bytes);
+        given.splice(0, given.length - PARTS_KEPT).forEach(release);
+      },
+    }),
+  );
 }
 
 precacheAndRoute(self.__WB_MANIFEST, { ignoreURLParametersMatching: [/./] });

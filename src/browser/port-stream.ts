@@ -23,6 +23,7 @@ export function portStream(
 ): {
   readable: ReadableStream<Uint8Array>;
   writable: WritableStream<Uint8Array>;
+  givesBuffers: true;
 } {
   const changes = new Listeners();
   const arrived: (Uint8Array | 'end' | 'abort')[] = [];
@@ -74,5 +75,5 @@ export function portStream(
     abort: () => send('abort'),
   });
 
-  return { readable, writable };
+  return { readable, writable, givesBuffers: true };
 }

@@ -1,10 +1,10 @@
 import * as dagCbor from '@ipld/dag-cbor';
-import { sha256 } from '@noble/hashes/sha2.js';
 import { CID } from 'multiformats/cid';
 import * as Digest from 'multiformats/hashes/digest';
 import * as v from 'valibot';
 import { damaged, HoldfastError } from '../errors/index.ts';
 import { sameBytes } from './arrays.ts';
+import { sha256Into } from './short-hash.ts';
 
 const SHA_256 = 0x12;
 const [BYTE_STRING, TEXT_STRING] = [2, 3];
@@ -87,7 +87,12 @@ export function checkShape<Schema extends v.GenericSchema>(
 }
 
 export function cidOf(bytes: Uint8Array): CID {
-  return CID.createV1(dagCbor.code, Digest.create(SHA_256, sha256(bytes)));
+  // One buffer for the CID, its multihash and its digest, since making each costs more than the hash of a small block.
+  const whole = new Uint8Array(new ArrayBuffer(36));
+  whole.set([1, dagCbor.code, SHA_256, 32]);
+  const digest = whole.subarray(4);
+  sha256Into(bytes, digest);
+  return new CID(1, dagCbor.code, new Digest.Digest(SHA_256, 32, digest, whole.subarray(2)), whole);
 }
 
 export function toLink(id: string): CID {

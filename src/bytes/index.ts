@@ -5,3 +5,4 @@ export * from './binary.ts';
 export * from './buffers.ts';
 export * from './cbor.ts';
 export * from './fragment.ts';
+export { sha256Into } from './short-hash.ts';

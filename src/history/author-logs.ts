@@ -54,7 +54,7 @@ export function entryAfter(previous: LogEntry | undefined, manifest: Manifest): 
 }
 
 /** A fork starts from an entry that is no tip, and the log is then hashed again up to there. */
-export function frontierOf(last: LogEntry | undefined): Frontier {
+function frontierOf(last: LogEntry | undefined): Frontier {
   const ids: string[] = [];
   let entry = last;
   for (; entry && !entry.frontier; entry = entry.previous) {

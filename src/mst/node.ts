@@ -6,8 +6,7 @@
  * - Nodes never change. An edit makes new ones, which stay in memory until the tree is saved.
  */
 
-import { sha256 } from '@noble/hashes/sha2.js';
-import { type ByteString, fromByteString } from '../bytes/index.ts';
+import { type ByteString, fromByteString, sha256Into } from '../bytes/index.ts';
 
 export interface StoredNode<Value, Link> {
   readonly keys: readonly ByteString[];
@@ -57,9 +56,13 @@ export function emptyNode<Value, Link>(layer: number): Node<Value, Link> {
   return { layer, keys: [], values: [], children: [null] };
 }
 
+const keyDigest = new Uint8Array(32);
+
 export function keyLayer(key: ByteString, bitsPerLayer: number): number {
+  sha256Into(fromByteString(key), keyDigest);
+
   let zeros = 0;
-  for (const byte of sha256(fromByteString(key))) {
+  for (const byte of keyDigest) {
     zeros += Math.clz32(byte) - 24;
     if (byte !== 0) {
       break;

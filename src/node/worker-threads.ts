@@ -36,6 +36,12 @@ export function workerThreads(): Pipeline & { close(): Promise<unknown> } {
     },
 
     seal: (jobs) => chosen().seal(jobs),
+
+    open(sealed, ref, type) {
+      seenBytes += sealed.length;
+      return chosen().open(sealed, ref, type);
+    },
+
     close: () => Promise.all(workers.map((worker) => worker.terminate())),
   };
 }

@@ -2,7 +2,7 @@ import { lookAhead } from '../tasks/index.ts';
 import { isList, readList } from './chunk-list.ts';
 import { isInline, type ObjectSource, type ObjectType, type Ref } from './ref.ts';
 
-const CHUNKS_AHEAD = 8;
+const CHUNKS_AHEAD = 16;
 
 export interface PlacedChunk {
   readonly ref: Ref;

@@ -7,7 +7,8 @@ import { AddressTable, type Location } from './address-table.ts';
 import { chunksOf } from './blob-reader.ts';
 import { DerivedObjects } from './derived-objects.ts';
 import { type Listing, readIndex } from './pack-index.ts';
-import type { Pack, PackStore } from './pack-store.ts';
+import { type Pack, type PackStore, SMALL_READ_BYTES } from './pack-store.ts';
+import type { Pipeline } from './pipeline.ts';
 import { addressOf, inlineContent, isInline, type ObjectSource, type ObjectType, type Ref } from './ref.ts';
 import { openObject } from './sealing.ts';
 
@@ -37,7 +38,7 @@ export class ObjectStore implements ObjectSource {
   readonly packs: PackStore;
   readonly keys: KeyVault;
   readonly derived: DerivedObjects;
-  /** By `performance.now`, when anything but `local` last read, wrote or received. Background work gives way to that. */
+  /** By `performance.now`, when anything but `local` last read, wrote, sent or received. Background work gives way to that. */
   lastUse = Number.NEGATIVE_INFINITY;
 
   #table = new AddressTable();
@@ -46,8 +47,10 @@ export class ObjectStore implements ObjectSource {
   /** Metadata packs that have not arrived, or whose index would not open. */
   readonly #unreadable = new Map<Pack, Listed[]>();
   readonly #loading = new Mutex();
+  readonly #pipeline: Pipeline;
 
-  constructor(packs: PackStore, keys: KeyVault) {
+  constructor(packs: PackStore, keys: KeyVault, pipeline: Pipeline) {
+    this.#pipeline = pipeline;
     this.packs = packs;
     this.keys = keys;
     this.derived = new DerivedObjects(keys);
@@ -226,7 +229,8 @@ export class ObjectStore implements ObjectSource {
 
   async #open(location: Location, ref: Ref, type: ObjectType): Promise<Uint8Array | undefined> {
     const { pack } = this.#at(location);
-    return this.#fromPack(pack, () => this.packs.using(pack, location, (sealed) => openObject(sealed, ref, type)));
+    const { open } = location.length > SMALL_READ_BYTES ? this.#pipeline : { open: openObject };
+    return this.#fromPack(pack, async () => open(await this.packs.read(pack, location), ref, type));
   }
 
   /** On a failure, the pack's hashes tell a damaged pack, which is wanted again, from a false index. */

@@ -1,4 +1,4 @@
-import { ByteWriter, concat, NO_BYTES, release, toHex, toLink } from '../bytes/index.ts';
+import { ByteWriter, concat, NO_BYTES, toHex, toLink } from '../bytes/index.ts';
 import { Cache } from '../cache/index.ts';
 import { labelledHash } from '../crypto/index.ts';
 import { damaged, hasCode } from '../errors/index.ts';
@@ -9,7 +9,7 @@ import { bestOf, checkStoredPack, type Pin } from './pack.ts';
 
 /** Small objects are read a page at a time, because their neighbours tend to be wanted next. */
 const PAGE_BYTES = 256 * KiB;
-const SMALL_READ_BYTES = 32 * KiB;
+export const SMALL_READ_BYTES = 32 * KiB;
 const SOON: Deadline = { withinMilliseconds: 1000 };
 
 const MOST_SINGLE_READS = 1000;
@@ -223,7 +223,7 @@ export class PackStore {
     this.changes.emit(pack);
   }
 
-  /** The bytes are not checked here, since every object verifies itself. */
+  /** The bytes are not checked here, since every object verifies itself. Past `SMALL_READ_BYTES`, they are the caller's own. */
   async read(pack: Pack, { offset, length }: Range): Promise<Uint8Array> {
     if (length > SMALL_READ_BYTES) {
       return this.#get(pack, { offset, length });
@@ -237,17 +237,6 @@ export class PackStore {
     }
 
     return concat([head, (await this.#page(pack, first + 1)).subarray(0, start + length - PAGE_BYTES)]);
-  }
-
-  /** The same, for bytes that are not needed afterwards. */
-  async using<T>(pack: Pack, range: Range, use: (bytes: Uint8Array) => Promise<T>): Promise<T> {
-    const bytes = await this.read(pack, range);
-    const result = await use(bytes);
-    if (range.length > SMALL_READ_BYTES) {
-      release(bytes);
-    }
-
-    return result;
   }
 
   /** The pack as stored, fresh from the medium. If it fails its hashes, it is undefined, and wanted again. */

@@ -1,6 +1,7 @@
+import { release } from '../bytes/index.ts';
 import { findCuts } from './chunker.ts';
-import { hashObject, type ObjectType } from './ref.ts';
-import { type SealJob, sealObjects } from './sealing.ts';
+import { hashObject, type ObjectType, type Ref } from './ref.ts';
+import { openObject, type SealJob, sealObjects } from './sealing.ts';
 
 export type { SealJob };
 
@@ -22,18 +23,21 @@ export interface CutResult {
 }
 
 /**
- * The work per byte, in two steps so that duplicates are dropped between them. It holds no vault key.
+ * The work per byte. Writing has two steps, so that duplicates are dropped between them. It holds no vault key.
  * A pipeline may move the buffers of its jobs to another thread, so the caller must not use them again.
  */
 export interface Pipeline {
   cut(table: Int32Array, type: ObjectType, jobs: readonly CutJob[]): Promise<CutResult[]>;
   seal(jobs: readonly SealJob[]): Promise<Uint8Array[]>;
+  /** As `openObject`. */
+  open(sealed: Uint8Array, ref: Ref, type: ObjectType): Promise<Uint8Array | undefined>;
 }
 
 /** Runs on the calling thread. A pool's workers each run this. */
 export const inlinePipeline: Pipeline = {
   cut: (table, type, jobs) => Promise.all(jobs.map((job) => cutOne(table, type, job))),
   seal: sealObjects,
+  open: (sealed, ref, type) => openObject(sealed, ref, type).finally(() => release(sealed)),
 };
 
 async function cutOne(table: Int32Array, type: ObjectType, { bytes, isLast }: CutJob): Promise<CutResult> {

@@ -54,6 +54,10 @@ export function threadPool(spawn: Spawn, size: number): Pipeline {
       const views = jobs.map((job) => job.plaintext);
       return run((remote) => remote.seal(moving(jobs, views)));
     },
+
+    // A copy of the secret, or all of the list that it lies in would travel with it.
+    open: (sealed, { length, bytes }, type) =>
+      run((remote) => remote.open(moving(sealed, [sealed]), { length, bytes: bytes.slice() }, type)),
   };
 }
 
@@ -67,6 +71,11 @@ export const pooledPipeline: Pipeline = {
   async seal(jobs) {
     const sealed = await inlinePipeline.seal(jobs);
     return moving(sealed, sealed);
+  },
+
+  async open(sealed, ref, type) {
+    const plaintext = await inlinePipeline.open(sealed, ref, type);
+    return plaintext && moving(plaintext, [plaintext]);
   },
 };
 

@@ -58,7 +58,9 @@ async function seal({ plaintext, salt, secret }: SealJob): Promise<Uint8Array[]>
 
   // A fixed IV would be reused: two versions of zstd give different bodies under the same key.
   const iv = randomBytes(GCM_IV_BYTES);
-  return [iv, ...(await primitives.encrypt(keyOf(secret), iv, [header, compressed ?? plaintext]))];
+  const pieces = await primitives.encrypt(keyOf(secret), iv, [header, compressed ?? plaintext]);
+  release(compressed ?? header);
+  return [iv, ...pieces];
 }
 
 /** Undefined unless these bytes hold exactly the object that `ref` names. */

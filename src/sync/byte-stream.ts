@@ -4,6 +4,8 @@ import { MiB } from '../limits/index.ts';
 export interface ByteStream {
   readonly readable: ReadableStream<Uint8Array>;
   readonly writable: WritableStream<Uint8Array>;
+  /** @internal Nothing else uses the buffer of a chunk that is read, so the reader may free it. */
+  readonly givesBuffers?: boolean;
 }
 
 /** Two ends in one process. */

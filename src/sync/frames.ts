@@ -1,4 +1,4 @@
-import { concat, NO_BYTES } from '../bytes/index.ts';
+import { concat, NO_BYTES, release } from '../bytes/index.ts';
 import { HoldfastError } from '../errors/index.ts';
 import type { ByteStream } from './byte-stream.ts';
 
@@ -9,15 +9,17 @@ export class Frames {
 
   readonly #reader: ReadableStreamDefaultReader<Uint8Array>;
   readonly #writer: WritableStreamDefaultWriter<Uint8Array>;
+  readonly #ownsBuffers: boolean;
   #unread = NO_BYTES;
   #isClosed = false;
 
-  constructor({ readable, writable }: ByteStream) {
+  constructor({ readable, writable, givesBuffers = false }: ByteStream) {
+    this.#ownsBuffers = givesBuffers;
     this.#reader = readable.getReader();
     this.#writer = writable.getWriter();
   }
 
-  /** A failure is left for `receive` to report, which may first find the peer's reason for leaving. */
+  /** It takes the buffer of a large frame. A failure is left for `receive` to report, which may first find the peer's reason for leaving. */
   async send(frame: Uint8Array): Promise<void> {
     if (this.#isClosed) {
       return;
@@ -27,7 +29,9 @@ export class Frames {
     header.setUint32(0, frame.length);
 
     this.bytesSent += 4 + frame.length;
-    await this.#writer.write(concat([new Uint8Array(header.buffer), frame])).catch(() => undefined);
+    const whole = concat([new Uint8Array(header.buffer), frame]);
+    release(frame);
+    await this.#writer.write(whole).catch(() => undefined);
   }
 
   async receive(mostBytes: number): Promise<Uint8Array> {
@@ -47,6 +51,13 @@ export class Frames {
     this.#isClosed = true;
     this.#writer.close().catch(() => undefined);
     this.#reader.cancel().catch(() => undefined);
+  }
+
+  /** Frees a frame that has been used, unless more lies in its buffer. */
+  dispose(frame: Uint8Array): void {
+    if (this.#ownsBuffers && (frame.buffer !== this.#unread.buffer || this.#unread.length === 0)) {
+      release(frame);
+    }
   }
 
   async #take(length: number): Promise<Uint8Array> {

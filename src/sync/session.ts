@@ -1,4 +1,5 @@
 import { isAtLeast } from '../access/index.ts';
+import { release } from '../bytes/index.ts';
 import { asHoldfastError, type HoldfastError } from '../errors/index.ts';
 import type { Downloads, Pack, Supplier, Want } from '../objects/index.ts';
 import { Listeners, type Unsubscribe } from '../tasks/index.ts';
@@ -71,7 +72,7 @@ export class Session implements Supplier {
     this.#channel = channel;
     this.#downloads = downloads;
     this.#records = new RecordExchange(replica, peer);
-    this.#uploads = new Uploads(replica.packs, this);
+    this.#uploads = new Uploads(replica.objects, this);
     this.#custody = new Custody(replica, (message) => this.send(message));
     replica.custodians.add(custodian);
 
@@ -196,7 +197,9 @@ export class Session implements Supplier {
       case 'hashes':
         return this.#downloads.onHashes(this, message);
       case 'block':
-        return this.#downloads.onBlock(this, message);
+        this.#replica.objects.lastUse = performance.now();
+        await this.#downloads.onBlock(this, message);
+        return release(message.bytes);
       case 'custody':
         return void this.#custody.onQuestion(message).catch((error) => this.fail(error));
       case 'in custody':

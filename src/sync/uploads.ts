@@ -1,7 +1,7 @@
 import { release } from '../bytes/index.ts';
 import { HoldfastError } from '../errors/index.ts';
 import { LIMITS } from '../limits/index.ts';
-import { BLOCK_BYTES, blockCount, type Pack, type PackStore } from '../objects/index.ts';
+import { BLOCK_BYTES, blockCount, type ObjectStore, type Pack, type PackStore } from '../objects/index.ts';
 import type { Message, MessageOf } from './messages.ts';
 
 /** Beyond this a peer is not told when a pack arrives, and finds it on its next connection. */
@@ -15,6 +15,7 @@ interface Link {
 
 /** Answers one peer's requests for packs, a block at a time, so that other messages can go in between. */
 export class Uploads {
+  readonly #objects: ObjectStore;
   readonly #packs: PackStore;
   readonly #link: Link;
   readonly #queue: MessageOf<'want'>[] = [];
@@ -22,8 +23,9 @@ export class Uploads {
   readonly #owed = new Map<string, number>();
   #isServing = false;
 
-  constructor(packs: PackStore, link: Link) {
-    this.#packs = packs;
+  constructor(objects: ObjectStore, link: Link) {
+    this.#objects = objects;
+    this.#packs = objects.packs;
     this.#link = link;
   }
 
@@ -88,6 +90,7 @@ export class Uploads {
     await this.#link.send({ type: 'hashes', pack: id, hashes: stored.subarray(pack.size) });
     for (let index = fromBlock; index < blockCount(pack) && this.#link.isOpen; index++) {
       const bytes = stored.subarray(index * BLOCK_BYTES, Math.min((index + 1) * BLOCK_BYTES, pack.size));
+      this.#objects.lastUse = performance.now();
       await this.#link.send({ type: 'block', pack: id, bytes });
     }
 

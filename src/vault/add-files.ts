@@ -21,7 +21,7 @@ import type { Snapshot } from './snapshots.ts';
 
 const COMMIT = { entries: 10_000, bytes: 256 * MiB };
 const GROUP = { entries: 128, bytes: SMALL_BLOB_BYTES * 2 };
-const GROUPS_AHEAD = 4;
+const GROUPS_AHEAD = 6;
 const READS_AT_ONCE = 32;
 
 export interface NewEntry {
@@ -56,6 +56,7 @@ export interface AddResult {
 interface Job {
   readonly names: string[];
   readonly content: Blob | undefined;
+  readonly size: number;
   readonly mtime: number;
   readonly overwrite: boolean;
 }
@@ -82,7 +83,7 @@ export class AddFiles {
 
     const jobs = [...entries].flatMap((entry) => this.#toJob({ ...entry }));
     this.#progress.totalFiles = jobs.filter((job) => job.content).length;
-    this.#progress.totalBytes = jobs.reduce((sum, job) => sum + sizeOf(job), 0);
+    this.#progress.totalBytes = jobs.reduce((sum, job) => sum + job.size, 0);
     this.#report();
 
     // Each commit builds on the one before it, so what syncs meanwhile is never replaced unseen.
@@ -106,7 +107,7 @@ export class AddFiles {
     try {
       const names = parsePath(path);
       checkNewPath(names);
-      return [{ names, content, overwrite, mtime: time }];
+      return [{ names, content, size: content?.size ?? 0, overwrite, mtime: time }];
     } catch (error) {
       return this.#fail(path, error);
     }
@@ -151,10 +152,10 @@ export class AddFiles {
   async #store(writer: ObjectWriter, jobs: readonly Job[]): Promise<NewFile[]> {
     const pieces = await this.#storeSmall(
       writer,
-      jobs.filter((job) => sizeOf(job) <= SMALL_BLOB_BYTES),
+      jobs.filter((job) => job.size <= SMALL_BLOB_BYTES),
     );
 
-    for (const job of jobs.filter((each) => sizeOf(each) > SMALL_BLOB_BYTES)) {
+    for (const job of jobs.filter((each) => each.size > SMALL_BLOB_BYTES)) {
       await this.#largeFiles
         .run(async () => pieces.set(job, await this.#storeLarge(writer, job)))
         .catch((error) => this.#fail(formatPath(job.names), error));
@@ -172,7 +173,7 @@ export class AddFiles {
   async #storeSmall(writer: ObjectWriter, jobs: readonly Job[]): Promise<Map<Job, Piece>> {
     throwIfCancelled(this.#options.signal);
 
-    const read = (await Promise.all(jobs.map((job) => this.#readWhole(job)))).flat();
+    const read = (await readTogether(jobs)) ?? (await Promise.all(jobs.map((job) => this.#readWhole(job)))).flat();
     const pieces =
       read.length > 0
         ? await writeSmallBlobs(
@@ -182,7 +183,7 @@ export class AddFiles {
           )
         : [];
 
-    this.#progress.bytes += jobs.reduce((sum, job) => sum + sizeOf(job), 0);
+    this.#progress.bytes += jobs.reduce((sum, job) => sum + job.size, 0);
     return new Map(read.map(({ job }, index) => [job, present(pieces[index])]));
   }
 
@@ -223,8 +224,20 @@ export class AddFiles {
   }
 }
 
-function sizeOf(job: Job): number {
-  return job.content?.size ?? 0;
+/** A browser reads one blob of many files in a third of the time. Undefined where any fails, so that each is tried alone. */
+async function readTogether(jobs: readonly Job[]): Promise<{ job: Job; bytes: Uint8Array }[] | undefined> {
+  const blobs = jobs.map((job) => present(job.content));
+  const isPlain = blobs.length > 1 && blobs.every((blob) => blob.arrayBuffer === Blob.prototype.arrayBuffer);
+  const buffer = isPlain ? await new Blob(blobs).arrayBuffer().catch(() => undefined) : undefined;
+  if (buffer?.byteLength !== jobs.reduce((sum, job) => sum + job.size, 0)) {
+    return undefined;
+  }
+
+  let end = 0;
+  return jobs.map((job) => {
+    end += job.size;
+    return { job, bytes: new Uint8Array(buffer, end - job.size, job.size) };
+  });
 }
 
 /** Cuts the jobs into runs, each ending with the job that fills it. */
@@ -234,7 +247,7 @@ function* runsOf(jobs: readonly Job[], most: { entries: number; bytes: number })
 
   for (const [index, job] of jobs.entries()) {
     run.push(job);
-    bytes += sizeOf(job);
+    bytes += job.size;
 
     if (run.length >= most.entries || bytes >= most.bytes || index === jobs.length - 1) {
       yield run;

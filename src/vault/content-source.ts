@@ -111,9 +111,10 @@ function blobIterator(blob: Blob): AsyncIterator<Uint8Array> {
 
   let room = new Uint8Array(Math.max(1, Math.min(blob.size, READ_BYTES)));
   return iteratorOf(reader, async () => {
-    const step = await reader.read(room);
+    const step = await reader.read(room, { min: room.length });
     room = step.value ? new Uint8Array(step.value.buffer) : room;
-    return step;
+    // The last part comes together with the end.
+    return step.value?.length ? { done: false, value: step.value } : step;
   });
 }
 

@@ -38,7 +38,7 @@ import {
   signManifest,
   tipAfter,
 } from '../history/index.ts';
-import { Downloads, ObjectStore, type Pack, PackStore } from '../objects/index.ts';
+import { Downloads, ObjectStore, type Pack, PackStore, type Pipeline } from '../objects/index.ts';
 import { type Store, scopeOf } from '../storage/index.ts';
 import { Listeners, Mutex } from '../tasks/index.ts';
 import { verifiedAmong, verifyAll } from './admission.ts';
@@ -58,6 +58,7 @@ interface Host {
   readonly store: Store;
   readonly local: LocalRecords;
   readonly closing: AbortSignal;
+  readonly pipeline: Pipeline;
 }
 
 interface Loaded {
@@ -115,7 +116,7 @@ export class Replica {
     this.packs = packs;
     this.peers = peers;
     this.closing = AbortSignal.any([host.closing, this.#leaving.signal]);
-    this.objects = new ObjectStore(packs, this.keys);
+    this.objects = new ObjectStore(packs, this.keys, host.pipeline);
     this.downloads = new Downloads(packs);
     this.#ledger = new Ledger(this.objects, (share) => this.deviceOf(share) === host.identity.id);
     this.commits = this.#ledger.commits;
@@ -141,9 +142,9 @@ export class Replica {
     return Replica.load(host, access.vaultId);
   }
 
-  static async load({ identity, closing, store: whole }: Host, id: string): Promise<Replica> {
+  static async load({ identity, closing, pipeline, store: whole }: Host, id: string): Promise<Replica> {
     const store = scopeOf(whole, GONE);
-    const host = { identity, closing, store, local: new LocalRecords(store.catalogue, identity) };
+    const host = { identity, closing, pipeline, store, local: new LocalRecords(store.catalogue, identity) };
     const rows = rowsOf(host, id);
 
     const { access, ids: accessIds } = await loadAccess(store.catalogue, id);

@@ -43,7 +43,7 @@ export function newState(branch: string, heads: readonly string[]): FolderState 
   return {
     branch,
     heads,
-    top: { ...newKnown({ name: '', identity: '', signature: '' }, '', ROOT, undefined), isBehind: true },
+    top: { ...newKnown({ name: '', identity: '', signature: '' }, '', ROOT, undefined), isBehind: heads.length > 0 },
   };
 }
 

@@ -89,10 +89,8 @@ export class WorkingFolder {
   /** The branch has something that has not been written here. */
   get isBehind(): boolean {
     const { top, heads } = this.#state;
-    const latest = this.vault.heads();
     return (
-      latest.some((id) => !heads.includes(id)) ||
-      (latest.length > 0 && [top, ...allBelow(top)].some(({ isBehind }) => isBehind))
+      this.vault.heads().some((id) => !heads.includes(id)) || [top, ...allBelow(top)].some(({ isBehind }) => isBehind)
     );
   }
 

@@ -26,7 +26,7 @@ test('a clash is asked about once, an unreadable file is reported, and a picture
   const pick = (...names) => page.getByLabel('Add files').setInputFiles(names.map((name) => join(folder, name)));
 
   await pick('a.txt', 'c.txt');
-  await page.getByRole('dialog', { name: /a\.txt.* is already there/ }).press('Escape');
+  await page.getByRole('dialog', { name: /a\.txt.* is already in/ }).press('Escape');
   await expect(page.getByText('Cancelled. Nothing was added.')).toBeVisible();
 
   await pick('a.txt', 'b.txt', 'c.txt', 'gone.txt');

@@ -4,6 +4,14 @@ import { chromium, expect, firefox } from '@playwright/test';
 import { findChromium, findFirefox } from '../../scripts/machine.mjs';
 
 const PASSPHRASE = 'a long passphrase';
+/** Fewer processes, and no compiler that only pays in a long run. */
+const QUICK_START = [
+  '--no-zygote',
+  '--in-process-gpu',
+  '--disable-gpu',
+  '--disable-software-rasterizer',
+  '--js-flags=--no-turbofan',
+];
 const AXE = createRequire(import.meta.url).resolve('axe-core/axe.min.js');
 
 /** One browser profile on disk, which is one device, and what a person does with it. */
@@ -29,6 +37,7 @@ export class Profile {
       locale: 'en-US',
       timezoneId: 'UTC',
       ...options,
+      args: [...(isFirefox || isWhole ? [] : QUICK_START), ...(options.args ?? [])],
       // The panel would take the focus.
       firefoxUserPrefs: { 'browser.download.alwaysOpenPanel': false },
     });
@@ -60,12 +69,30 @@ export class Profile {
     return tab;
   }
 
-  /** Stops the page and its workers, as a phone does with a hidden tab. Gives the function that wakes them. */
+  /**
+   * Stops the page and its workers with their locks held, as a phone does with a hidden tab. Gives the function that wakes them.
+   * It uses the debugger, since Chromium will not freeze a page that Playwright drives.
+   */
   async freeze() {
     const session = await this.context.newCDPSession(this.page);
-    await session.send('Emulation.setFocusEmulationEnabled', { enabled: false });
-    await session.send('Page.setWebLifecycleState', { state: 'frozen' });
-    return () => session.send('Page.setWebLifecycleState', { state: 'active' });
+    const workers = [];
+    session.on(
+      'Target.attachedToTarget',
+      ({ sessionId, targetInfo }) => targetInfo.type === 'worker' && workers.push(sessionId),
+    );
+    await session.send('Target.setAutoAttach', { autoAttach: true, waitForDebuggerOnStart: false, flatten: false });
+
+    async function tellAll(method) {
+      for (const sessionId of workers) {
+        await session.send('Target.sendMessageToTarget', { sessionId, message: JSON.stringify({ id: 1, method }) });
+      }
+
+      await session.send(method);
+    }
+
+    await tellAll('Debugger.enable');
+    await tellAll('Debugger.pause');
+    return () => tellAll('Debugger.disable');
   }
 
   /** With every rule of axe, in light and in dark. */

@@ -199,8 +199,8 @@ test('the storage screen shows what takes the room, and leads to it', async ({ s
     '1 file beside those12 bytes',
   ]);
   await expect(page.getByRole('list', { name: 'By type' }).getByRole('listitem')).toHaveText([
-    'Pictures 600 kB',
     'Documents 1.2 MB',
+    'Pictures 600 kB',
   ]);
   await expect(section('Largest files').getByRole('listitem').first()).toHaveText('Résumé.pdfAll › Tax1.2 MB');
   await expect(section('Duplicates').getByRole('listitem')).toHaveText([/^beach copy\.jpg/, /^beach\.jpg/]);

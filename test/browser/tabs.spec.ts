@@ -7,13 +7,13 @@ import { APP_FOLDER, test, writeTree } from './harness.ts';
 /** Takes a few seconds to add, and little room. */
 function slowFile(scratch) {
   const path = join(writeTree(scratch, { 'slow.bin': '' }), 'slow.bin');
-  truncateSync(path, 250_000_000);
+  truncateSync(path, 600_000_000);
   return path;
 }
 
 async function startAdding(tab, path) {
   await tab.page.getByLabel('Add files').setInputFiles(path);
-  await expect(tab.page.locator('.import')).toContainText('of 250 MB');
+  await expect(tab.page.locator('.import')).toContainText('of 600 MB');
 }
 
 /** One for each time that the storage was taken from a tab that still had it. */
@@ -78,8 +78,7 @@ test('a frozen tab is taken over from, and harms nothing when it wakes in the mi
   launch,
   scratch,
 }) => {
-  // The headless shell freezes no page.
-  const first = await (await launch(server.url, { isWhole: true })).getStarted('Laptop');
+  const first = await (await launch(server.url)).getStarted('Laptop');
   await first.add({ 'large.bin': noise(3_000_000) });
   const second = await first.newTab(server.url);
   await expect(second.names).toHaveText(['large.bin']);

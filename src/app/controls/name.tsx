@@ -12,7 +12,8 @@ export function Name({ name, class: variant = '' }: { name: string; class?: stri
   const ending = text.length > 16 && !CANNOT_SPLIT.test(text) ? ENDING.exec(text) : null;
 
   return ending ? (
-    <bdi class={`split-name ${variant}`} title={text}>
+    // biome-ignore lint/a11y/useSemanticElements: without a name of its own, its two parts are read as two words.
+    <bdi class={`split-name ${variant}`} title={text} role="group" aria-label={text}>
       <span>{text.slice(0, ending.index)}</span>
       <span>{ending[0]}</span>
     </bdi>

@@ -90,11 +90,13 @@ function Pages({ pdf, shape }: Opened): JSX.Element {
     );
   }
 
-  // The same place stays in view when the size changes.
-  useLayoutEffect(
-    () => scroller.current?.scrollTo({ top: reached.current * (height + GAP_PIXELS) }),
-    [rows.getTotalSize()],
-  );
+  // The same place stays in view when the size changes. A needless call would cancel a scroll that has just begun.
+  useLayoutEffect(() => {
+    const top = reached.current * (height + GAP_PIXELS);
+    if (Math.abs(top - (scroller.current?.scrollTop ?? 0)) > 1) {
+      scroller.current?.scrollTo({ top });
+    }
+  }, [rows.getTotalSize()]);
 
   return (
     <>

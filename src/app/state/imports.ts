@@ -1,6 +1,6 @@
 import { effect, signal } from '@preact/signals';
 import { proxy } from 'comlink';
-import type { Picked } from '../../browser/page/index.ts';
+import { measureFiles, type Picked } from '../../browser/page/index.ts';
 import type { ImportOutcome, ImportRequest, UnfinishedImport } from '../../browser/service/index.ts';
 import { hasCode, messageOf } from '../../errors/index.ts';
 import type { AddProgress } from '../../vault/index.ts';
@@ -63,6 +63,7 @@ export async function startImport(
 
   try {
     const picked = await pick(controller.signal);
+    await measureFiles(picked, controller.signal);
     const entries = picked.entries.map((entry) => ({ ...entry, path: childPath(folder, entry.path) }));
     const tops = [...new Set(picked.entries.map(({ path }) => childPath(folder, path.split('/')[0] ?? '')))];
     const request = { task, vaultId, entries, paths: tops.slice(0, MOST_NAMED) };

@@ -87,6 +87,7 @@ export async function getStarted(name: string, passphrase: string): Promise<void
 
 export async function unlock(passphrase: string): Promise<void> {
   deviceName.value = await service().unlock(passphrase);
+  performance.mark('unlocked');
   await afterUnlock();
 }
 

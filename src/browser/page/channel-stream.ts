@@ -1,4 +1,5 @@
 import { unshared } from '../../bytes/arrays.ts';
+import { release } from '../../bytes/buffers.ts';
 import { KiB, MiB } from '../../limits/index.ts';
 import type { ByteStream } from '../../sync/index.ts';
 import { Listeners } from '../../tasks/index.ts';
@@ -9,7 +10,7 @@ const BUFFERED = { most: 1 * MiB, low: 256 * KiB };
 /** A data channel cannot be paused. An honest peer sends only what was asked for, which is far less than this. */
 const MOST_UNREAD_BYTES = 128 * MiB;
 
-/** A data channel as a byte stream. `end` is for when its connection dies, which not every browser tells the channel. */
+/** A data channel as a byte stream, which takes the buffers that are written to it. `end` is for when its connection dies, which not every browser tells the channel. */
 export function channelStream(channel: RTCDataChannel): ByteStream & { end(): void } {
   const changes = new Listeners();
   let isOver = false;
@@ -51,6 +52,8 @@ export function channelStream(channel: RTCDataChannel): ByteStream & { end(): vo
         await changes.until(() => isOver || channel.bufferedAmount < BUFFERED.most);
         channel.send(unshared(bytes.subarray(offset, offset + MESSAGE_BYTES)));
       }
+
+      release(bytes);
     },
     // Closing a data channel still delivers what it has buffered.
     close: () => channel.close(),

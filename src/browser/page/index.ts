@@ -2,7 +2,7 @@
 
 export { listenForBells, ringBell } from '../../sync/doorbell.ts';
 export { allowFolder, canPickFolder, pickFolder } from './folder-picker.ts';
-export { type Picked, readDrop, readPicked } from './picked-files.ts';
+export { measureFiles, type Picked, readDrop, readPicked } from './picked-files.ts';
 export { hasPreviewWorker, type Previewed, previewAddress } from './preview-address.ts';
 export type { Meeting, MeetingOptions } from './rendezvous.ts';
 export { saveDownload } from './save-download.ts';

@@ -1,6 +1,7 @@
 import { messageOf } from '../../errors/index.ts';
 
 const FILES_AT_ONCE = 32;
+const SLICE_MILLISECONDS = 25;
 
 interface PickedEntry {
   /** Relative, with "/" between names. */
@@ -20,6 +21,28 @@ export function readPicked(files: Iterable<File>): Picked {
     entries: [...files].map((content) => ({ path: content.webkitRelativePath || content.name, content })),
     failed: [],
   };
+}
+
+/** Chromium waits for the disk when a file's size is first asked for, or when it is posted. So that is done in slices. */
+export async function measureFiles({ entries }: Picked, signal: AbortSignal): Promise<void> {
+  // Unlike a timer, this is not slowed in a hidden tab.
+  const { port1, port2 } = new MessageChannel();
+  let since = performance.now();
+
+  for (const { content } of entries) {
+    void content?.size;
+    if (performance.now() - since > SLICE_MILLISECONDS) {
+      await new Promise((resolve) => {
+        port1.onmessage = resolve;
+        port2.postMessage(null);
+      });
+
+      signal.throwIfAborted();
+      since = performance.now();
+    }
+  }
+
+  port1.close();
 }
 
 /** Must be called inside the drop event, after which the browser empties its list. */

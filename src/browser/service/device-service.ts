@@ -24,13 +24,11 @@ import { keepUnlocked, SecurityService } from './security-service.ts';
 import { readSettings } from './settings.ts';
 import { shownVault } from './shown-branch.ts';
 import { TaskList } from './task-list.ts';
+import { Throttle } from './throttle.ts';
 import { type Thumbnailer, ThumbnailService } from './thumbnail-service.ts';
 import { NewsCounter, NO_NEWS, type VaultNews } from './vault-news.ts';
 import { VersionService } from './version-service.ts';
 import { ViewerService } from './viewer-service.ts';
-
-/** A sync reports many changes a second, and the page needs few of them. */
-const NOTICE_MILLISECONDS = 60;
 
 export interface VaultSummary extends VaultNews {
   readonly id: string;
@@ -84,7 +82,7 @@ export class DeviceService {
   readonly #onSeed: (seed: Uint8Array | null) => void;
   #device: Device | undefined;
   #listener: (() => void) | undefined;
-  #notice: 'none' | 'quiet' | 'owed' = 'none';
+  readonly #notices = new Throttle(() => this.#listener?.());
 
   /** `onSeed` is told when the device is unlocked, and with null when it is locked. */
   constructor(
@@ -296,22 +294,7 @@ export class DeviceService {
     return device.name;
   }
 
-  /** The first change is told at once, and those in the quiet time after it together. */
   #notify(): void {
-    if (this.#notice !== 'none') {
-      this.#notice = 'owed';
-      return;
-    }
-
-    this.#notice = 'quiet';
-    this.#listener?.();
-
-    setTimeout(() => {
-      const isOwed = this.#notice === 'owed';
-      this.#notice = 'none';
-      if (isOwed) {
-        this.#notify();
-      }
-    }, NOTICE_MILLISECONDS);
+    this.#notices.tell();
   }
 }

@@ -1,6 +1,6 @@
 import { Listeners } from '../../tasks/index.ts';
 
-const PROGRESS_MILLISECONDS = 100;
+const PROGRESS_MILLISECONDS = 250;
 
 /** The long calls that are under way, for all tabs. Each has a name of its page's choosing. */
 export class TaskList {
@@ -34,7 +34,7 @@ export class TaskList {
   }
 }
 
-/** Gives a check that passes at most ten times a second. */
+/** Gives a check that passes at most four times a second. */
 export function progressPace(): () => boolean {
   let last = Number.NEGATIVE_INFINITY;
 

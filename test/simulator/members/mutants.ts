@@ -41,7 +41,7 @@ export const MEMBER_MUTANTS = [
     '[];\n    for',
   ),
   mutant('src/sync/record-exchange.ts')('A key that only a reader has stays there', '...this.#strayKeys(peer),', ''),
-  mutant('src/vault/replica.ts')(
+  mutant('src/vault/ledger.ts')(
     'A commit that a removal had seen stays held',
     'entries.some(({ manifest }) => named.has(manifest.id))',
     'false',
