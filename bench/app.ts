@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, readFileSync, truncateSync } from 'node:fs';
+import { appendFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from '@playwright/test';
 import { writeTree } from '../test/browser/harness.ts';
-import { inNewProfile } from './new-profile.ts';
+import { withPeaks } from './browser-memory.ts';
+import { inNewProfile, restart } from './new-profile.ts';
+import { GIB } from './random-files.ts';
 import { alternate } from './rounds.ts';
-
-const GIB = 2 ** 30;
 
 /** Three rows a frame, as a fast flick does. Gives the time of each frame. */
 const SCROLL = `(async () => {
@@ -68,24 +68,6 @@ export const scroll = {
     }),
 };
 
-/** Of all of the browser's processes, in MB, without what they only map from files. */
-function browserMemory() {
-  const parents = execFileSync('ps', ['-eo', 'pid=,ppid='], { encoding: 'utf8' })
-    .trim()
-    .split('\n')
-    .map((line) => line.trim().split(/\s+/).map(Number));
-  const below = (parent) => parents.flatMap(([pid, ppid]) => (ppid === parent ? [pid, ...below(pid)] : []));
-
-  return below(process.pid).reduce((sum, pid) => {
-    try {
-      const sizes = readFileSync(`/proc/${pid}/status`, 'utf8').matchAll(/^Rss(?:Anon|Shmem):\s+(\d+)/gm);
-      return sum + [...sizes].reduce((own, [, kibibytes]) => own + (kibibytes * 1024) / 1e6, 0);
-    } catch {
-      return sum;
-    }
-  }, 0);
-}
-
 /** In a new browser, so that nothing is left of the import. Info-ZIP then checks every entry. */
 function peakWhileZipping(bytes) {
   return inNewProfile(async (profile, scratch) => {
@@ -94,15 +76,14 @@ function peakWhileZipping(bytes) {
     appendFileSync(join(folder, 'large.bin'), 'end');
     await profile.addFolder(folder);
 
-    const url = profile.page.url();
-    await profile.close();
-    await profile.launch(url);
+    await restart(profile);
     await profile.unlock();
     await expect(profile.names).toHaveText(['folder']);
 
-    let peak = 0;
-    const sampling = setInterval(() => (peak = Math.max(peak, browserMemory())), 500);
-    const { path } = await profile.download('folder').finally(() => clearInterval(sampling));
+    const {
+      result: { path },
+      peaks: [peak],
+    } = await withPeaks([profile], () => profile.download('folder'));
 
     assert.match(execFileSync('unzip', ['-tq', path], { encoding: 'utf8' }), /^No errors detected/);
     assert.match(execFileSync('unzip', ['-l', path], { encoding: 'utf8' }), new RegExp(`${bytes + 3} .*large.bin`));

@@ -5,7 +5,8 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { alternate, timed } from './rounds.ts';
+import { resticIn } from './restic.ts';
+import { alternate, shared, timed } from './rounds.ts';
 
 const COMMAND = resolve('dist/command/holdfast.js');
 
@@ -17,10 +18,10 @@ function bytesUnder(folder) {
 async function measure() {
   const top = mkdtempSync(join(tmpdir(), 'holdfast-bench-'));
   const [tree, repository, cache] = ['tree', 'restic', 'cache'].map((name) => join(top, name));
-  const env = { ...process.env, HOLDFAST_PASSPHRASE: 'a passphrase', RESTIC_PASSWORD: 'a passphrase' };
+  const env = { ...process.env, HOLDFAST_PASSPHRASE: 'a passphrase' };
   const run = (command, ...args) => execFileSync(command, args, { cwd: tree, env, encoding: 'utf8' });
   const holdfast = (...args) => run(process.execPath, COMMAND, ...args);
-  const restic = (...args) => run('restic', '--repo', repository, '--cache-dir', cache, '--quiet', ...args);
+  const restic = resticIn(top, tree);
   const backUp = () => restic('backup', '--exclude', '.holdfast', '.');
 
   function afresh(folders, init) {
@@ -62,21 +63,14 @@ async function measure() {
   }
 }
 
-let measured;
+const part = shared(measure);
 
-function row(name, part, target, unit) {
-  return {
-    name,
-    target,
-    unit,
-    against: 'restic',
-    async measure() {
-      measured ??= measure();
-      return (await measured)[part];
-    },
-  };
-}
-
-export const commitFirst = row('commit-first', 'first', 1.5);
-export const commitBytes = row('commit-bytes', 'bytes', 1.05, 'MB');
-export const commitSame = row('commit-same', 'same', 1);
+export const commitFirst = { name: 'commit-first', against: 'restic', target: 1.5, measure: part('first') };
+export const commitBytes = {
+  name: 'commit-bytes',
+  against: 'restic',
+  target: 1.05,
+  unit: 'MB',
+  measure: part('bytes'),
+};
+export const commitSame = { name: 'commit-same', against: 'restic', target: 1, measure: part('same') };

@@ -1,4 +1,4 @@
-function median(values) {
+export function median(values) {
   return values.toSorted((left, right) => left - right)[values.length >> 1];
 }
 
@@ -11,7 +11,7 @@ export async function alternate(rounds, measureOurs, measureTheirs) {
     samples.ours.push(await measureOurs());
   }
 
-  return { ours: median(samples.ours), theirs: median(samples.theirs), samples };
+  return mediansOf(samples.ours, samples.theirs);
 }
 
 /** The milliseconds that `work` takes. Its result is checked once the clock has stopped. */
@@ -22,4 +22,18 @@ export async function timed(work, check) {
 
   check(result);
   return milliseconds;
+}
+
+/** For several rows from one measurement, which gives an object with a part for each. It is made at most once. */
+export function shared(measure) {
+  let measured;
+
+  return (part) => async () => {
+    measured ??= measure();
+    return (await measured)[part];
+  };
+}
+
+export function mediansOf(ours, theirs) {
+  return { ours: median(ours), theirs: median(theirs), samples: { ours, theirs } };
 }

@@ -37,6 +37,7 @@ async function sourceTree() {
 await prepareMachine();
 await ensureProgram('unzip');
 await ensureProgram('restic');
+await ensureProgram('syncthing');
 await install('bench');
 const env = { ...process.env, HOLDFAST_TREE: process.env.HOLDFAST_TREE ?? (await sourceTree()) };
 await run(...isolated(process.execPath, ['--import', 'tsx', 'bench/index.ts', ...process.argv.slice(2)]), { env });
