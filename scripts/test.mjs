@@ -29,48 +29,55 @@ const STEPS = {
 
   unit: (args) => run(...isolated(...tool('vitest', 'vitest', 'run', ...args))),
 
-  async browser(args) {
-    const all = Array.from({ length: SHARDS }, (_, n) => [
-      `--shard=${n + 1}/${SHARDS}`,
-      `--output=test-results/${n + 1}`,
-    ]);
-    const waiting = args.length > 0 ? [args] : all;
-    const codes = [];
+  browser: (args) => inLanes(args.length > 0 ? [playwright('browser', args)] : shards()),
 
-    async function work() {
-      while (waiting.length > 0) {
-        codes.push(await attempt(...playwright('browser', waiting.shift())));
-      }
-    }
-
-    await Promise.all([work(), work()]);
-    if (codes.some(Boolean)) {
-      process.exit(1);
-    }
-  },
-
-  async package(args, onPacked) {
-    const top = await installPackage(onPacked);
-    process.on('exit', () => rmSync(top, { recursive: true, force: true }));
-    await run(...playwright('package', args), { env: { ...process.env, HOLDFAST_INSTALLED: top } });
-  },
+  package: async (args) => run(...packageTests(await installPackage(), args)),
 
   services: (args) => prepareServices().then(() => run(...playwright('services', args))),
 
-  // Services and installs both spend much of their time waiting, so they share it.
+  // Installs spend much of their time waiting, so other work goes on beside them.
   async all() {
     const prepared = prepareServices();
-    await inTurn(['lint', 'types', 'unit', 'browser']);
+    await inTurn(['lint', 'types']);
+
+    let installed;
+    await new Promise((onPacked) => {
+      installed = installPackage(onPacked);
+    });
+    await inTurn(['unit']);
     await prepared;
 
-    let services;
-    console.log('\n== package and services');
-    await STEPS.package([], () => {
-      services = STEPS.services([]);
-    });
-    await services;
+    console.log('\n== services, browser and package');
+    await inLanes([playwright('services', []), ...shards(), packageTests(await installed, [])]);
   },
 };
+
+function shards() {
+  return Array.from({ length: SHARDS }, (_, n) =>
+    playwright('browser', [`--shard=${n + 1}/${SHARDS}`, `--output=test-results/${n + 1}`]),
+  );
+}
+
+function packageTests(top, args) {
+  process.on('exit', () => rmSync(top, { recursive: true, force: true }));
+  return [...playwright('package', args), { env: { ...process.env, HOLDFAST_INSTALLED: top } }];
+}
+
+/** Two at a time. A failure ends the run only once all have had their turn. */
+async function inLanes(waiting) {
+  const codes = [];
+
+  async function work() {
+    while (waiting.length > 0) {
+      codes.push(await attempt(...waiting.shift()));
+    }
+  }
+
+  await Promise.all([work(), work()]);
+  if (codes.some(Boolean)) {
+    process.exit(1);
+  }
+}
 
 async function inTurn(names, args = []) {
   for (const name of names) {

@@ -123,6 +123,8 @@ export async function returnToPlace(): Promise<void> {
     visited.set(state.output.id, entry);
     current = entry;
     place.value = entry.place;
+    // It may have been left before its last change was sealed.
+    void seal();
   }
 }
 
