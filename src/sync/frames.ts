@@ -13,10 +13,10 @@ export class Frames {
   #unread = NO_BYTES;
   #isClosed = false;
 
-  constructor({ readable, writable, givesBuffers = false }: ByteStream) {
-    this.#ownsBuffers = givesBuffers;
-    this.#reader = readable.getReader();
-    this.#writer = writable.getWriter();
+  constructor(stream: ByteStream) {
+    this.#ownsBuffers = stream.givesBuffers === true;
+    this.#reader = stream.readable.getReader();
+    this.#writer = stream.writable.getWriter();
   }
 
   /** It takes the buffer of a large frame. A failure is left for `receive` to report, which may first find the peer's reason for leaving. */

@@ -2,8 +2,10 @@ import { execFileSync } from 'node:child_process';
 
 const rule = (family, words) => execFileSync('ip', [family, 'rule', ...words.split(' ')]);
 
-/** Keeps the browser itself from using UDP, but through a TURN server that it reaches by TCP. */
-export const WITHOUT_UDP = { args: ['--webrtc-ip-handling-policy=disable_non_proxied_udp'] };
+/** Keeps the browser itself from using UDP, but through a TURN server that it reaches by TCP. The headless shell reads the second name. */
+export const WITHOUT_UDP = {
+  args: ['webrtc', 'force-webrtc'].map((name) => `--${name}-ip-handling-policy=disable_non_proxied_udp`),
+};
 
 /** Runs `work` with browser options. In the tests' own network namespace it is the kernel that drops UDP. */
 export async function withUdpBlocked(work) {
