@@ -75,7 +75,7 @@ describe('the command', () => {
     const shell = await workingFolder();
     put(shell.root, { 'long.txt': 'line\n'.repeat(100_000) });
     const running = shell.start('diff');
-    await running.says(/line/);
+    // At once: a reader that waits for the first line may have been sent the last by then.
     running.child.stdout.destroy();
 
     expect(await running.ended).toMatchObject({ code: 141, err: '' });

@@ -1,12 +1,13 @@
-/** So many notices go out at once, and one more for each of these that passes. */
-const BURST = 12;
+/** A run of changes ends with a pause of this length. */
+const PAUSE_MILLISECONDS = 150;
+/** A small save is over well within this. */
+const SHORT_RUN_MILLISECONDS = 500;
 const STEADY_MILLISECONDS = 300;
 
-/** Tells of a few changes at once. While more keep coming, as in a long sync, it tells of them together. */
+/** Tells of changes at once. While they keep coming, as in a long sync, it tells of them together. */
 export class Throttle {
   readonly #listener: () => void;
-  #tokens = BURST;
-  #refilledAt = performance.now();
+  #run = { first: 0, last: Number.NEGATIVE_INFINITY };
   #isOwed = false;
 
   constructor(listener: () => void) {
@@ -14,21 +15,19 @@ export class Throttle {
   }
 
   tell(): void {
+    const now = performance.now();
+    this.#run = { first: now - this.#run.last > PAUSE_MILLISECONDS ? now : this.#run.first, last: now };
     if (this.#isOwed) {
       return;
     }
 
-    const now = performance.now();
-    this.#tokens = Math.min(BURST, this.#tokens + (now - this.#refilledAt) / STEADY_MILLISECONDS) - 1;
-    this.#refilledAt = now;
     this.#isOwed = true;
-
     setTimeout(
       () => {
         this.#isOwed = false;
         this.#listener();
       },
-      Math.max(0, -this.#tokens * STEADY_MILLISECONDS),
+      now - this.#run.first > SHORT_RUN_MILLISECONDS ? STEADY_MILLISECONDS : 0,
     );
   }
 }
