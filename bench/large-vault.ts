@@ -96,7 +96,12 @@ export const syncIdle = {
       while (samples.length < 3) {
         await Promise.all(pair.map(restart));
         const since = Date.now();
-        await Promise.all(pair.map((profile) => profile.unlock()));
+        // In turn, since two devices would not stretch their passphrases on the same cores.
+        for (const profile of pair) {
+          await profile.unlock();
+          await profile.row('area 9').waitFor();
+        }
+
         await untilEqual();
 
         // Long enough for anything that follows the handshake.

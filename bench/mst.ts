@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { cidOf, utf8 } from '../dist/lib/bytes/index.js';
 import { Mst, memoryBlocks } from '../dist/lib/mst/public.js';
-import { alternate, timed } from './rounds.ts';
+import { alternate, collectGarbage, timed } from './rounds.ts';
 
 const KEYS = 100_000;
 
@@ -40,10 +40,12 @@ export const mst = {
       return tree.getPointer();
     }
 
-    return alternate(
-      3,
-      () => timed(ours, check),
-      () => timed(theirs, check),
-    );
+    // Neither pays for collecting what the other left.
+    const afresh = (work) => () => {
+      collectGarbage();
+      return timed(work, check);
+    };
+
+    return alternate(3, afresh(ours), afresh(theirs));
   },
 };

@@ -1,3 +1,11 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+
+export function collectGarbage() {
+  setFlagsFromString('--expose-gc');
+  runInNewContext('gc')();
+}
+
 export function median(values) {
   return values.toSorted((left, right) => left - right)[values.length >> 1];
 }

@@ -1,8 +1,6 @@
 /** The trible engine beside DataScript, on the same entities. Each timed query is built, run and read to its end. */
 
 import assert from 'node:assert/strict';
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import datascript from 'datascript';
 import {
   and,
@@ -16,7 +14,7 @@ import {
   valueInRange,
 } from '../src/tribles/public.ts';
 import { noise } from '../test/support/devices.ts';
-import { alternate, timed } from './rounds.ts';
+import { alternate, collectGarbage, timed } from './rounds.ts';
 
 const COUNT = 20_000;
 /** One run of a query is too short to time well. */
@@ -133,9 +131,8 @@ export const triblesRange = {
 };
 
 async function settledMemory() {
-  setFlagsFromString('--expose-gc');
   for (let round = 0; round < 3; round++) {
-    runInNewContext('gc')();
+    collectGarbage();
     await new Promise(setImmediate);
   }
 

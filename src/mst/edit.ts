@@ -1,6 +1,6 @@
 /** Applies many changes in one descent. It hashes no node: saving does that, once for each. */
 
-import { type ByteString, compareStrings } from '../bytes/index.ts';
+import type { ByteString } from '../bytes/index.ts';
 import { present } from '../errors/index.ts';
 import { type Child, emptyNode, keyLayer, lowerBound, type Node, type Subtree } from './node.ts';
 import type { NodeStore } from './node-store.ts';
@@ -11,6 +11,8 @@ interface Change<Value> {
   /** Undefined deletes the key. */
   readonly value: Value | undefined;
 }
+
+type Addition<Value> = Change<Value> & { readonly value: Value };
 
 interface Draft<Value, Link> {
   readonly layer: number;
@@ -26,13 +28,11 @@ export async function edit<Value, Link>(
 ): Promise<Subtree<Value, Link>> {
   const changes: Change<Value>[] = [];
   let highest = 0;
-  for (const [key, value] of updates) {
+  for (const key of [...updates.keys()].sort()) {
     const layer = keyLayer(key, store.profile.bitsPerLayer);
-    changes.push({ key, layer, value });
+    changes.push({ key, layer, value: updates.get(key) });
     highest = Math.max(highest, layer);
   }
-
-  changes.sort((left, right) => compareStrings(left.key, right.key));
 
   const old = await store.root(root);
   let layer = old.layer;
@@ -63,7 +63,12 @@ async function applyChanges<Value, Link>(
   layer: number,
   changes: readonly Change<Value>[],
 ): Promise<Child<Value, Link>> {
-  const node = subtree ? await store.child(subtree, layer) : emptyNode<Value, Link>(layer);
+  if (!subtree) {
+    const additions = changes.filter((change): change is Addition<Value> => change.value !== undefined);
+    return build(additions, 0, additions.length, layer);
+  }
+
+  const node = await store.child(subtree, layer);
   const draft = { layer, keys: [...node.keys], values: [...node.values], children: [...node.children] };
 
   for (const change of changes) {
@@ -87,6 +92,35 @@ async function applyChanges<Value, Link>(
   }
 
   return unlessEmpty(draft);
+}
+
+/** Where there was no subtree, nothing has to be loaded or split. */
+function build<Value, Link>(
+  additions: readonly Addition<Value>[],
+  start: number,
+  end: number,
+  layer: number,
+): Child<Value, Link> {
+  if (start === end) {
+    return null;
+  }
+
+  const draft: Draft<Value, Link> = { layer, keys: [], values: [], children: [] };
+  let gapStart = start;
+
+  for (let index = start; index < end; index++) {
+    const addition = present(additions[index]);
+    if (addition.layer === layer) {
+      draft.children.push(build(additions, gapStart, index, layer - 1));
+      draft.keys.push(addition.key);
+      draft.values.push(addition.value);
+      gapStart = index + 1;
+    }
+  }
+
+  draft.children.push(build(additions, gapStart, end, layer - 1));
+  // Copies, since an array that has grown keeps spare room.
+  return { layer, keys: draft.keys.slice(), values: draft.values.slice(), children: draft.children.slice() };
 }
 
 async function applyHere<Value, Link>(

@@ -242,8 +242,14 @@ export class Profile {
     await expect(this.button('Dismiss')).toHaveCount(0);
   }
 
-  select(name) {
-    return this.row(name).getByRole('gridcell').last().click();
+  /** A click is lost if a change that has just arrived moves the row while the button is down. Only then is it repeated. */
+  async select(name) {
+    const row = this.row(name);
+    const before = await row.getAttribute('aria-rowindex');
+    await row.getByRole('gridcell').last().click();
+
+    const [after = before] = await row.evaluateAll((rows) => rows.map((each) => each.ariaRowIndex));
+    return after === before ? undefined : this.select(name);
   }
 
   async open(name) {

@@ -24,7 +24,7 @@ import { keepUnlocked, SecurityService } from './security-service.ts';
 import { readSettings } from './settings.ts';
 import { shownVault } from './shown-branch.ts';
 import { TaskList } from './task-list.ts';
-import { Throttle } from './throttle.ts';
+import { type Notice, Throttle } from './throttle.ts';
 import { type Thumbnailer, ThumbnailService } from './thumbnail-service.ts';
 import { NewsCounter, NO_NEWS, type VaultNews } from './vault-news.ts';
 import { VersionService } from './version-service.ts';
@@ -261,7 +261,7 @@ export class DeviceService {
   async #newsOf(replica: Replica, isOpen: boolean): Promise<VaultNews> {
     if (!this.#counters.has(replica)) {
       this.#counters.set(replica, undefined);
-      Syncer.of(coreOf(this.#unlocked), replica).changes.add(() => this.#notify());
+      Syncer.of(coreOf(this.#unlocked), replica).changes.add(() => this.#notify('progress'));
     }
 
     if (!isOpen) {
@@ -269,7 +269,7 @@ export class DeviceService {
     }
 
     const [main, shown] = [await this.#unlocked.openVault(replica.id), await shownVault(this.#unlocked, replica.id)];
-    const counter = this.#counters.get(replica) ?? new NewsCounter(main, () => this.#notify());
+    const counter = this.#counters.get(replica) ?? new NewsCounter(main, (notice) => this.#notify(notice));
     this.#counters.set(replica, counter);
     return counter.read(shown);
   }
@@ -294,7 +294,7 @@ export class DeviceService {
     return device.name;
   }
 
-  #notify(): void {
-    this.#notices.tell();
+  #notify(notice: Notice = 'news'): void {
+    this.#notices.tell(notice);
   }
 }

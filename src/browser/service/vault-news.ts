@@ -1,6 +1,7 @@
 import { Notebook } from '../../notes/index.ts';
 import { SearchIndex } from '../../search/index.ts';
 import { branchNames, hasBranch, internalsOf, type Vault } from '../../vault/index.ts';
+import type { Notice } from './throttle.ts';
 
 export interface VaultNews {
   /** The one that the app shows. */
@@ -28,26 +29,34 @@ export const NO_NEWS: VaultNews = {
 /** Counts the changes of one open vault, so that a page knows when to ask again. */
 export class NewsCounter {
   readonly #main: Vault;
-  readonly #notify: () => void;
+  readonly #notify: (notice: Notice) => void;
   readonly #watched = new WeakSet<Notebook>();
   /** From the clock, so that it differs from what the tab that held the storage before had reached. */
   #revision = Date.now();
   #wordsRead = 0;
   #branch: string | undefined;
 
-  constructor(main: Vault, notify: () => void) {
+  constructor(main: Vault, notify: (notice: Notice) => void) {
     this.#main = main;
     this.#notify = notify;
 
+    const { commits } = internalsOf(main).context.replica;
+    let lastHeads = '';
+
     // An open vault tells of a change once it has read its name again.
     main.subscribe(() => {
+      const heads = commits
+        .heads(this.#branch ?? main.branch)
+        .map(({ id }) => id)
+        .join();
       this.#revision++;
-      notify();
+      notify(heads === lastHeads ? 'progress' : 'news');
+      lastHeads = heads;
     });
 
     SearchIndex.of(main).changes.add(() => {
       this.#wordsRead++;
-      notify();
+      notify('progress');
     });
   }
 
@@ -57,7 +66,7 @@ export class NewsCounter {
 
     for (const notebook of [...notebooks].filter((each) => !this.#watched.has(each))) {
       this.#watched.add(notebook);
-      notebook.changes.add(this.#notify);
+      notebook.changes.add(() => this.#notify('news'));
     }
 
     this.#revision += shown.branch === this.#branch ? 0 : 1;
