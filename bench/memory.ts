@@ -13,11 +13,12 @@ import { median, shared } from './rounds.ts';
 const LIMITS = { megabytes: 400, kilobytes: 400 };
 const EDITS = 5;
 
-/** Gives the most that either browser takes above what the first did when idle. */
+/** Gives the most that either browser takes above idle, which is the first screen: a first run leaves garbage for a while. */
 function journey(bytes, afterwards) {
   return inBrowsers(2, async ([first, second], scratch) => {
     const path = writeRandom(join(scratch, 'big.bin'), bytes);
-    const idle = memoryOf(await started(first));
+    await started(first);
+    const idle = memoryOf(second);
     const stages = {};
 
     async function stage(name, work) {

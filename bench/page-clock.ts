@@ -56,7 +56,7 @@ export async function timeFirstSync(first, second) {
 
   const ends = { from: [first, 'click'], until: [first, statusIs('On 2 devices')] };
   const { start, milliseconds } = await clock(ends, () => first.button('Approve').click());
-  await second.page.waitForFunction(statusIs('On 2 devices'));
+  await second.status.filter({ hasText: 'On 2 devices' }).waitFor();
   await noteTasks([second], start);
   return milliseconds;
 }

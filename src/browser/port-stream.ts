@@ -6,6 +6,8 @@ import { Listeners } from '../tasks/index.ts';
 
 /** Sent and not yet taken by the reader. */
 const WINDOW_BYTES = 1 * MiB;
+/** A receipt for every part would double the messages. */
+const RECEIPT_BYTES = WINDOW_BYTES / 4;
 
 /** A number says that the reader took that many bytes. */
 type Signal = Uint8Array | number | 'end' | 'abort' | 'cancel';
@@ -29,6 +31,7 @@ export function portStream(
   const arrived: (Uint8Array | 'end' | 'abort')[] = [];
   const send = (signal: Signal, transfer: Transferable[] = []): void => port.postMessage(signal, transfer);
   let untaken = 0;
+  let unreported = 0;
   let isCancelled = false;
 
   port.onmessage = ({ data }: MessageEvent<Signal>) => {
@@ -49,7 +52,12 @@ export function portStream(
       const next = arrived.shift();
 
       if (next instanceof Uint8Array) {
-        send(next.length);
+        unreported += next.length;
+        if (unreported >= RECEIPT_BYTES) {
+          send(unreported);
+          unreported = 0;
+        }
+
         controller.enqueue(next);
       } else if (next === 'end') {
         controller.close();

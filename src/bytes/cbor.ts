@@ -12,7 +12,8 @@ const [BYTE_STRING, TEXT_STRING] = [2, 3];
 export function encodeCbor(value: unknown): Uint8Array {
   const encoded = dagCbor.encode(value);
   // In Node this may be a Buffer, whose `slice` does not copy and whose memory is pooled.
-  return new Uint8Array(encoded);
+  const isPlain = encoded.constructor === Uint8Array && encoded.length === encoded.buffer.byteLength;
+  return isPlain ? encoded : new Uint8Array(encoded);
 }
 
 /** Adds a `padding` field that brings the map to a multiple of 224 bytes, so that sealing hides the lengths of its texts. */

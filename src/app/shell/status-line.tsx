@@ -1,16 +1,16 @@
-import { CircleAlert, CircleCheck, HardDrive } from 'lucide-preact';
+import { CircleAlert, CircleCheck, HardDrive, RefreshCw } from 'lucide-preact';
 import type { JSX } from 'preact';
 import { APP } from '../commands/app-commands.tsx';
 import { CommandButton } from '../commands/command-button.tsx';
 import { Button } from '../controls/buttons.tsx';
-import { Spinner } from '../controls/form.tsx';
 import { imports } from '../state/imports.ts';
 import { roomStates } from '../state/network.ts';
 import { go, place } from '../state/place.ts';
 import { currentVault, status } from '../state/vaults.ts';
 import { safetyOf } from './safety.ts';
 
-const ICONS = { safe: CircleCheck, busy: Spinner, alone: HardDrive, problem: CircleAlert };
+// Nothing spins: a sync can last hours, and drawing that takes a tenth of a core.
+const ICONS = { safe: CircleCheck, busy: RefreshCw, alone: HardDrive, problem: CircleAlert };
 const AWAITED = { tone: 'busy', text: 'Waiting for a device that has this vault' } as const;
 
 export function StatusLine(): JSX.Element {
