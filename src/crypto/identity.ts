@@ -1,11 +1,10 @@
 import { ed25519 } from '@noble/curves/ed25519.js';
-import { concat, randomBytes, toHex, utf8 } from '../bytes/index.ts';
-import { GCM_IV_BYTES } from './aes.ts';
+import { concat, toHex, utf8 } from '../bytes/index.ts';
+import { openBulk, sealBulk } from './bulk.ts';
 import { derive } from './derive.ts';
 import { openEnvelope, sealEnvelope } from './envelope.ts';
 import { unwrapKey, wrappingKeys } from './key-wrap.ts';
 import type { Label } from './labels.ts';
-import { primitives } from './primitives.ts';
 import { sign } from './signature.ts';
 
 /** The secret keys that come from one 32-byte seed. It offers operations, and never the keys. */
@@ -43,17 +42,13 @@ export class Identity {
   }
 
   /** The same for many megabytes. */
-  async sealBulk(place: string, plaintext: Uint8Array): Promise<Uint8Array> {
-    const iv = randomBytes(GCM_IV_BYTES);
-    return concat([
-      iv,
-      ...(await primitives.encrypt(derive(this.#localKey, 'bulk record', utf8(place)), iv, [plaintext])),
-    ]);
+  sealBulk(place: string, plaintext: Uint8Array): Promise<Uint8Array> {
+    return sealBulk(this.#localKey, utf8(place), plaintext);
   }
 
+  /** It overwrites `sealed`. */
   openBulk(place: string, sealed: Uint8Array): Promise<Uint8Array | undefined> {
-    const key = derive(this.#localKey, 'bulk record', utf8(place));
-    return primitives.decrypt(key, sealed.subarray(0, GCM_IV_BYTES), sealed.subarray(GCM_IV_BYTES));
+    return openBulk(this.#localKey, utf8(place), sealed);
   }
 
   openLocal(place: string, sealed: Uint8Array): Uint8Array | undefined {

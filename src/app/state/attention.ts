@@ -4,6 +4,7 @@ import { computed, effect, signal } from '@preact/signals';
 import type { NoticeKind, Notices } from '../../activity/index.ts';
 import type { Conflict } from '../../vault/index.ts';
 import { coalesced } from './coalesced.ts';
+import { afterListing } from './listing.ts';
 import { revision, vaultId } from './vaults.ts';
 import { service } from './worker.ts';
 
@@ -15,6 +16,8 @@ export const conflicts = computed(() => current.value?.conflicts);
 export const notices = computed(() => current.value?.notices);
 
 const refreshAttention = coalesced(async () => {
+  await afterListing();
+
   const id = vaultId.value;
   // A vault that cannot be read says so in its file list and its status line.
   const [found, noticed] = await Promise.all([

@@ -60,6 +60,13 @@ export function refreshListing(): Promise<void> {
   return isSearching.value ? refreshResults() : refreshFolder();
 }
 
+let lastRefresh = Promise.resolve();
+
+/** For reads that can wait, and would otherwise share the worker with the list. */
+export function afterListing(): Promise<void> {
+  return lastRefresh;
+}
+
 const refreshFolder = coalesced(async () => {
   const { vaultId, folder, at } = place.value;
   const asked = location.value;
@@ -82,6 +89,6 @@ const refreshFolder = coalesced(async () => {
 
 effect(() => {
   if (!isSearching.value && location.value && revision.value !== undefined) {
-    void refreshFolder();
+    lastRefresh = refreshFolder();
   }
 });
