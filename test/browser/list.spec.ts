@@ -67,6 +67,20 @@ test('files are sorted, selected, dragged, cut and pasted, and all of it can be 
     await expect(selected).toHaveText(['Box']);
   });
 
+  await test.step('a change that ends late leaves a newer selection alone', async () => {
+    await laptop.select('b 9.txt');
+    await page.getByRole('grid').evaluate((grid) => {
+      for (const key of ['Delete', 'Home']) {
+        grid.dispatchEvent(new KeyboardEvent('keydown', { key, bubbles: true }));
+      }
+    });
+
+    await expect(page.getByText(/^Deleted/)).toBeVisible();
+    await expect(selected).toHaveText(['Box']);
+    await press('Control+z');
+    await expect(laptop.row('b 9.txt')).toBeVisible();
+  });
+
   await test.step('copying, cutting and undoing', async () => {
     await laptop.select('b 10.txt');
     await press('Control+c', 'Control+v');

@@ -8,7 +8,7 @@ import { reportChange, undoably } from './going-back.ts';
 import { entries as listed, pathHere } from './listing.ts';
 import { go, isSearching, place } from './place.ts';
 import { saveFrom } from './saving.ts';
-import { cursorPath, selectOnly } from './selection.ts';
+import { laterSelection, selectOnly } from './selection.ts';
 import { whileShowing } from './toasts.ts';
 import { vaultName } from './vaults.ts';
 import { service } from './worker.ts';
@@ -41,8 +41,9 @@ export function showInFolder(path: string): void {
 
 export async function makeFolder(typed: string): Promise<void> {
   const name = checkedName(typed);
+  const select = laterSelection();
   await undoably(`Made the folder ${quoted(name)}.`, (id) => service().files.create(id, pathHere(name), 'folder'));
-  selectOnly([pathHere(name)]);
+  select([pathHere(name)]);
 }
 
 /** A name with no extension is taken for Markdown. */
@@ -58,11 +59,14 @@ export async function makeNote(typed: string): Promise<void> {
 export async function rename(from: string, typed: string): Promise<void> {
   const name = checkedName(typed);
   const path = childPath(parentPath(from), name);
+  const select = laterSelection();
   await undoably(`Renamed to ${quoted(name)}.`, (vaultId) => service().files.rename(vaultId, from, path));
-  selectOnly([path]);
+  select([path]);
 
   const { file } = place.value;
-  go({ file: file && { ...file, path } }, 'replace');
+  if (file?.path === from) {
+    go({ file: { ...file, path } }, 'replace');
+  }
 }
 
 /** Into the current vault. False where the person cancelled. */
@@ -84,6 +88,7 @@ export async function relocate(relocation: Relocation, sourceId = place.value.va
   const isMoved = isMove && sourceId === vaultId;
   closeFile();
 
+  const select = laterSelection();
   const work = service().files.relocate(sourceId, vaultId, relocation, choice);
   const { version, names, skipped } = await whileShowing(
     `${isMoved ? 'Moving' : 'Copying'} ${count(paths.length, 'item')}…`,
@@ -98,7 +103,7 @@ export async function relocate(relocation: Relocation, sourceId = place.value.va
 
   await reportChange(vaultId, version === undefined ? [] : [version], text + left + stays, left.trim() || undefined);
   if (place.value.vaultId === vaultId && place.value.folder === folder) {
-    selectOnly(names.map(pathHere));
+    select(names.map(pathHere));
   }
 
   return true;
@@ -111,9 +116,9 @@ export async function remove(entries: readonly PathEntry[]): Promise<void> {
   const neighbour = all[last + 1] ?? all.findLast(({ path }) => !gone.has(path));
 
   closeFile();
+  const select = laterSelection();
   await undoably(`Deleted ${describeItems(paths.map(lastName))}.`, (vaultId) => service().files.remove(vaultId, paths));
-  selectOnly([]);
-  cursorPath.value = neighbour?.path;
+  select([], neighbour?.path);
 }
 
 /** One file as it is, and anything else as a ZIP. */

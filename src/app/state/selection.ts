@@ -21,6 +21,17 @@ export function selectOnly(paths: readonly string[]): void {
   select(new Set(paths), paths[0], paths.at(-1));
 }
 
+/** For a change that takes time. What it gives selects the outcome, unless the person has selected something else since. */
+export function laterSelection(): (paths: readonly string[], cursor?: string) => void {
+  const before = selectedPaths.value;
+
+  return (paths, cursor = paths.at(-1)) => {
+    if (selectedPaths.value === before) {
+      select(new Set(paths), paths[0], cursor);
+    }
+  };
+}
+
 export function toggle(path: string): void {
   const paths = new Set(selectedPaths.value);
   if (!paths.delete(path)) {

@@ -117,7 +117,7 @@ class Peers {
 
   async #attach(connection: WebrtcConn): Promise<void> {
     const peerConnection: unknown = connection.peer._pc;
-    if (!(peerConnection instanceof RTCPeerConnection)) {
+    if (!isAlive(peerConnection)) {
       return;
     }
 
@@ -135,7 +135,7 @@ class Peers {
 
     let result = await within(OPEN_MILLISECONDS.withRelay);
     const relays = result === 'late' ? await this.#relays() : [];
-    const wasFound = peerConnection.remoteDescription !== null;
+    const wasFound = hasAnswered(peerConnection);
     result =
       result === 'late' && relays.length === 0
         ? await within(OPEN_MILLISECONDS.without - OPEN_MILLISECONDS.withRelay)
@@ -165,7 +165,7 @@ class Peers {
       pause === 0 &&
       wasFound &&
       !this.#closing.signal.aborted &&
-      room.webrtcConns.get(remotePeerId)?.peer._pc?.remoteDescription
+      hasAnswered(room.webrtcConns.get(remotePeerId)?.peer._pc)
     ) {
       this.#options.onUnreachable?.();
     }
@@ -192,8 +192,17 @@ class Peers {
   }
 }
 
+/** Firefox throws on most uses of a connection that has closed, even on reading its description. */
+function isAlive(connection: unknown): connection is RTCPeerConnection {
+  return connection instanceof RTCPeerConnection && connection.signalingState !== 'closed';
+}
+
+function hasAnswered(connection: unknown): boolean {
+  return isAlive(connection) && connection.remoteDescription !== null;
+}
+
 async function routeOf(connection: RTCPeerConnection): Promise<Route> {
-  const reports = new Map(await connection.getStats().catch(() => []));
+  const reports = new Map(isAlive(connection) ? await connection.getStats().catch(() => []) : []);
   const pair = [...reports.values()].find(
     ({ type, nominated, state }) => type === 'candidate-pair' && nominated && state === 'succeeded',
   );
