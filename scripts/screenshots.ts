@@ -32,7 +32,7 @@ for (const [index, path] of Object.keys(SIZES).entries()) {
 
 const server = await startServer({ appFolder: APP_FOLDER, port: 0 });
 const laptop = await new Profile(join(scratch, 'laptop'), {
-  viewport: { width: 1200, height: 620 },
+  viewport: { width: 1200, height: 740 },
   deviceScaleFactor: 1.5,
 }).launch(server.url);
 const phone = await new Profile(join(scratch, 'phone')).launch();

@@ -201,12 +201,14 @@ function hasAnswered(connection: unknown): boolean {
   return isAlive(connection) && connection.remoteDescription !== null;
 }
 
+/** A channel can open before its pair is nominated, and a candidate that was learnt through TURN can be called reflexive. */
 async function routeOf(connection: RTCPeerConnection): Promise<Route> {
   const reports = new Map(isAlive(connection) ? await connection.getStats().catch(() => []) : []);
-  const pair = [...reports.values()].find(
-    ({ type, nominated, state }) => type === 'candidate-pair' && nominated && state === 'succeeded',
-  );
-  return [pair?.localCandidateId, pair?.remoteCandidateId].some((id) => reports.get(id)?.candidateType === 'relay')
-    ? 'turn'
-    : 'direct';
+  const all = [...reports.values()];
+  const pair =
+    reports.get(all.find(({ type }) => type === 'transport')?.selectedCandidatePairId) ??
+    all.find(({ type, selected }) => type === 'candidate-pair' && selected);
+
+  const ends = [pair?.localCandidateId, pair?.remoteCandidateId].map((id) => reports.get(id));
+  return ends.some((end) => end?.candidateType === 'relay' || end?.relayProtocol) ? 'turn' : 'direct';
 }
