@@ -59,6 +59,19 @@ test('old versions, the trash and an erased file free their room on two devices 
   await expect(laptop.status).toHaveText('On 2 devices and 1 mirror');
   await expect(phone.names).toHaveText(['report.bin']);
   expect((await phone.download('report.bin')).read().equals(noise(MB, 4))).toBe(true);
+
+  const versions = laptop.page.getByRole('main').getByRole('listitem');
+  const expired = laptop.page.getByRole('row').filter({ hasText: 'No longer kept' });
+  for (const [version, names] of [
+    [versions.last(), ['old.bin', 'report.bin']],
+    [versions.nth(-2), ['old.bin']],
+  ]) {
+    await laptop.goTo('Activity');
+    await version.getByRole('button', { name: 'Browse' }).click();
+    await expect(laptop.names).toHaveText(['old.bin', 'report.bin']);
+    await expect(expired).toContainText(names);
+    await expect(expired).toHaveCount(names.length);
+  }
 });
 
 test('storage that fills up in an import says so, and emptying the trash makes room to go on', async ({

@@ -112,6 +112,7 @@ export function FileRow({ entry, index, top, height, columns, isTile, hasCursor,
           {facts?.starred && <Star class="star" role="img" aria-label="Starred" />}
           <TagBadges tags={facts?.tags ?? []} most={isTile || isNarrow.value ? 1 : 3} />
           {entry.conflict && <span class="badge warning">Conflict</span>}
+          {entry.isExpired && <span class="badge">No longer kept</span>}
           {isAbsent && <span class="badge">{status.value?.isOnDemand ? 'On demand' : 'Not here yet'}</span>}
           {(offlinePaths.value.includes(path) || isKeptWithFolder(path)) && (
             <span class="badge good">Kept offline</span>

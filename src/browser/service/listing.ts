@@ -1,7 +1,8 @@
 /** Files and folders as the app lists them. */
 
-import { formatPath, parsePath, requireFolder } from '../../tree/index.ts';
+import { formatPath, type Item, parsePath, requireFolder } from '../../tree/index.ts';
 import {
+  type Discards,
   describeFacts,
   type Entry,
   entryOf,
@@ -10,6 +11,7 @@ import {
   type PathEntry,
   readFacts,
   type Vault,
+  valueKey,
 } from '../../vault/index.ts';
 
 export interface Listed extends PathEntry {
@@ -17,6 +19,8 @@ export interface Listed extends PathEntry {
   readonly facts: Facts | undefined;
   /** For a file that a search found by its text, what to ask for its snippet by. */
   readonly byText?: string | undefined;
+  /** In an earlier version: whether a clean-up has let its content go. */
+  readonly isExpired?: boolean | undefined;
 }
 
 export const naturally = new Intl.Collator(undefined, { numeric: true }).compare;
@@ -35,12 +39,21 @@ export async function listFolder(vault: Vault, path: string, at: string | undefi
   const names = parsePath(path);
   const items = await view.list(requireFolder(await view.require(names), names));
   const facts = await readFacts(view, items);
+  const discards = at === undefined ? undefined : await replica.discards.current();
 
   return inListOrder(
     items.map((item, index) => ({
       ...entryOf(item),
       path: formatPath([...names, item.name]),
       facts: facts[index]?.length ? describeFacts(facts[index]) : undefined,
+      isExpired: discards && isDiscarded(item, discards),
     })),
+  );
+}
+
+function isDiscarded({ value, parts }: Item, { contents }: Discards): boolean {
+  return (
+    value !== undefined &&
+    parts.every(({ node, values }) => values.every((each) => contents.has(valueKey(node.id, each))))
   );
 }
