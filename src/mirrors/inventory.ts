@@ -1,4 +1,4 @@
-import { AccessGraph, type Retirement, readAccessRecord } from '../access/index.ts';
+import { AccessGraph, type Retirement, type Retirements, readAccessRecord } from '../access/index.ts';
 import { sameBytes } from '../bytes/index.ts';
 import type { SignedRecord } from '../crypto/index.ts';
 import { unlessRefused } from '../errors/index.ts';
@@ -136,7 +136,11 @@ export class Inventory {
   }
 
   /** Deletes retired packs whose replacements the mirror has, which are read back first. True if it deleted any. */
-  async dropRetired({ retirements, packs }: Replica, among: (retirement: Retirement) => boolean): Promise<boolean> {
+  async dropRetired(
+    { packs }: Replica,
+    retirements: Retirements,
+    among: (retirement: Retirement) => boolean,
+  ): Promise<boolean> {
     const isListed = (id: string): boolean => {
       const pack = packs.pinned(id);
       return pack !== undefined && this.hasPack(pack);

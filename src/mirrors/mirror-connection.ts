@@ -1,4 +1,4 @@
-import type { Retirement } from '../access/index.ts';
+import type { Retirement, Retirements } from '../access/index.ts';
 import { encodeCbor, toHex } from '../bytes/index.ts';
 import { digest } from '../crypto/index.ts';
 import { asHoldfastError, HoldfastError, hasCode } from '../errors/index.ts';
@@ -191,6 +191,8 @@ export class MirrorConnection {
     const state = stateOf(replica);
     const { access, manifests, packs } = this.#inventory.lacking(replica);
     const sentBefore = this.bytesSent;
+    // As they stand now: the mirror will not yet have what a later one rests on.
+    const { retirements } = replica;
 
     this.isLacking = access.length + manifests.length + packs.length > 0;
     this.#unsent = new Set(packs.filter((pack) => replica.packs.isHeld(pack)));
@@ -204,6 +206,7 @@ export class MirrorConnection {
     // An old version must not go before the one that follows it is there. Its admin may know that some data never will be.
     const { access: graph, commits, deviceId } = replica;
     await this.#dropRetired(
+      retirements,
       (each) =>
         graph.signerOf(graph.record(each.id)) === deviceId ||
         (isComplete && each.commits.every((id) => commits.get(id))),
@@ -223,7 +226,7 @@ export class MirrorConnection {
     try {
       await this.#push();
     } catch (error) {
-      if (!hasCode(error, 'STORAGE_FULL') || !(await this.#dropRetired(() => true))) {
+      if (!hasCode(error, 'STORAGE_FULL') || !(await this.#dropRetired(this.#replica.retirements, () => true))) {
         throw error;
       }
 
@@ -232,9 +235,9 @@ export class MirrorConnection {
   }
 
   /** A mirror that lets nothing be deleted is still a good copy. */
-  async #dropRetired(among: (retirement: Retirement) => boolean): Promise<boolean> {
+  async #dropRetired(retirements: Retirements, among: (retirement: Retirement) => boolean): Promise<boolean> {
     try {
-      return !this.dropProblem && (await this.#inventory.dropRetired(this.#replica, among));
+      return !this.dropProblem && (await this.#inventory.dropRetired(this.#replica, retirements, among));
     } catch (error) {
       throwIfCancelled(this.#closing.signal);
       this.dropProblem = asHoldfastError(error, 'IO', 'The mirror failed').message;

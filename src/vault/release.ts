@@ -15,7 +15,17 @@ import type { Fates, ValueKey } from './discards.ts';
 import { withAncestors } from './held.ts';
 import { Stock } from './stocktaking.ts';
 
-export async function release(context: VaultContext, retirements: readonly Retirement[]): Promise<void> {
+class Overtaken extends Error {}
+
+/** False where another retirement came meanwhile, which calls for a new look. */
+export function release(context: VaultContext, retirements: readonly Retirement[]): Promise<boolean> {
+  return rescueAndSign(context, retirements).then(
+    () => true,
+    (error) => (error instanceof Overtaken ? false : Promise.reject(error)),
+  );
+}
+
+async function rescueAndSign(context: VaultContext, retirements: readonly Retirement[]): Promise<void> {
   const { replica } = context;
   const { access } = replica;
   const relied = new Set<LumpId>();
@@ -48,6 +58,7 @@ class Rescue {
   /** The packs that were found to stand in for the leaving ones. */
   readonly #relied: Set<LumpId>;
   readonly #leaving: ReadonlySet<LumpId>;
+  readonly #known: number;
   readonly #safe = new Set<ByteString>();
 
   constructor(context: VaultContext, retirements: readonly Retirement[], writer: ObjectWriter, relied: Set<LumpId>) {
@@ -56,6 +67,7 @@ class Rescue {
     this.#writer = writer;
     this.#relied = relied;
     this.#leaving = new Set(retirements.flatMap(({ packs }) => packs));
+    this.#known = context.replica.retirements.all.length;
   }
 
   /** Gives the discards that it takes back. */
@@ -104,6 +116,9 @@ class Rescue {
 
       if (home) {
         this.#relied.add(home.pack.id).add(home.index.id);
+      } else if (this.#context.replica.retirements.all.length > this.#known) {
+        // It may be homeless only because the new one discards it.
+        throw new Overtaken();
       } else {
         await this.#writer.carry(ref, type);
       }

@@ -91,10 +91,10 @@ export class Upkeep {
   /** Where there is no room for all that they call for, the oldest may make it. */
   async #release(due: readonly Retirement[]): Promise<void> {
     const some = this.problem?.code === 'STORAGE_FULL' ? due.slice(0, 1) : due;
-    await release(this.#context, some);
-
-    for (const { id } of some) {
-      this.#checked.add(id);
+    if (await release(this.#context, some)) {
+      for (const { id } of some) {
+        this.#checked.add(id);
+      }
     }
   }
 
@@ -112,10 +112,21 @@ export class Upkeep {
       return [];
     }
 
-    const replaced = new Set(Retirements.replaced(retirements.valid, (id) => packs.has(id)));
-    return open.filter(
-      (retirement) => replaced.has(retirement) && retirement.commits.every((id) => this.#replica.commits.shows(id)),
-    );
+    const ready = new Set(this.#ready());
+    return open.filter((retirement) => ready.has(retirement));
+  }
+
+  /**
+   * Where a later retirement names a replacement, the earlier one waits for all of the later. Without it, what the later one
+   * discards would look needed and homeless, and be copied: an erased file too. Only full storage cannot wait.
+   */
+  #ready(): Retirement[] {
+    const { commits, packs, retirements } = this.#replica;
+    const isShown = (retirement: Retirement): boolean => retirement.commits.every((id) => commits.shows(id));
+
+    return packs.isOutOfRoom
+      ? Retirements.replaced(retirements.valid, (id) => packs.has(id)).filter(isShown)
+      : Retirements.replaced(retirements.valid.filter(isShown), (id) => packs.has(id) && !retirements.leaving.has(id));
   }
 
   #droppable(): Pack[] {

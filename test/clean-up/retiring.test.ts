@@ -14,6 +14,7 @@ import {
   syncMirror,
 } from '../../src/index.ts';
 import { KiB } from '../../src/limits/index.ts';
+import { receiveValid } from '../../src/vault/index.ts';
 import { chunksAt, cleanUp, holdsAny } from '../support/clean-up.ts';
 import { addMember, contents, fill, meet, newDevice, newVault, noise, reopen, sum, text } from '../support/devices.ts';
 import { expectCode } from '../support/failure.ts';
@@ -396,6 +397,34 @@ describe('a mirror', () => {
     expect(mirror.packIds()).toEqual(old);
   });
 
+  it('keeps it too where the change and the clean-up come during an upload', async () => {
+    const laptop = await newVault();
+    const mirror = memoryMirror();
+    await laptop.vault.writeFile('/a', long('old'));
+    await syncMirror(laptop.device, mirror, laptop.vault.id);
+    const old = mirror.packIds();
+
+    async function replace() {
+      await laptop.vault.writeFile('/a', long('new'));
+      await cleanUp(laptop.vault);
+    }
+
+    let replaced;
+    const slow = meddled(mirror, async (call, [shelf], proceed) => {
+      const result = await proceed();
+      replaced ??= call === 'put' && shelf === 'packs' ? replace() : undefined;
+      await replaced;
+      return result;
+    });
+
+    await setRetention(laptop.vault, { versions: 1 });
+    await syncMirror(laptop.device, slow, laptop.vault.id);
+    expect(mirror.packIds()).toEqual(expect.arrayContaining(old));
+
+    await syncMirror(laptop.device, mirror, laptop.vault.id);
+    expect(mirror.packIds()).not.toEqual(expect.arrayContaining(old));
+  });
+
   it('is not read for data that a clean-up only lists anew', async () => {
     const laptop = await newVault();
     const mirror = memoryMirror();
@@ -424,6 +453,57 @@ describe('a mirror', () => {
 
     await syncMirror(laptop.device, mirror, laptop.vault.id);
     expect(mirror.packIds()).toEqual(expect.arrayContaining(old));
+  });
+});
+
+describe('a writer that hears of two clean-ups in turn', () => {
+  /** The mirror has the first clean-up, and the second erases a file that the first had copied. */
+  async function cleanedUpTwice() {
+    const laptop = await newVault('Laptop', await exposedStorage());
+    await fill(laptop.vault, { ...STAYS, '/goes': long('goes'), '/secret': long('secret') });
+    const [phone, mirror] = [await member(laptop, 'Phone'), memoryMirror()];
+    const chunks = await chunksAt(laptop.vault, '/secret');
+
+    await deleteForGood(laptop);
+    await syncMirror(laptop.device, mirror, laptop.vault.id);
+    await cleanUp(laptop.vault, { erase: '/secret' });
+
+    const manifests = [...laptop.replica.commits.all()].map(({ manifest }) => manifest);
+    const hearOfSecond = () => receiveValid(phone.replica, laptop.replica.access.records(), manifests);
+
+    async function expectErased() {
+      await meet(laptop, phone);
+      for (const { vault, storage } of [laptop, phone]) {
+        expect([waitingFor({ vault }), await contents(vault)]).toEqual([[], STAYS]);
+        expect(await holdsAny(storage, chunks)).toBe(false);
+      }
+    }
+
+    return { phone, hearOfSecond, expectErased, fetchFirst: () => syncMirror(phone.device, mirror, laptop.vault.id) };
+  }
+
+  it('copies no erased file where the records of the second come before its packs', async () => {
+    const { hearOfSecond, fetchFirst, expectErased } = await cleanedUpTwice();
+    await hearOfSecond();
+    await fetchFirst();
+    await expectErased();
+  });
+
+  it('copies none where they come while it checks the first', async () => {
+    const { phone, hearOfSecond, fetchFirst, expectErased } = await cleanedUpTwice();
+    const { objects } = phone.replica;
+    const isAt = objects.isAt.bind(objects);
+    let heard;
+
+    objects.isAt = async (...args) => {
+      heard ??= hearOfSecond();
+      await heard;
+      return isAt(...args);
+    };
+
+    await fetchFirst();
+    expect(heard).toBeDefined();
+    await expectErased();
   });
 });
 
