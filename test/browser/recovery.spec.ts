@@ -1,6 +1,7 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from '@playwright/test';
+import { filesUnder } from '../support/folders.ts';
 import { test } from './harness.ts';
 
 const NEW_PASSPHRASE = 'another long passphrase';
@@ -177,15 +178,20 @@ test('nothing is lost when the browser finds its database damaged, or the twin',
   for (const place of ['IndexedDB', 'WebStorage', 'IndexedDB']) {
     await laptop.close();
     const folder = join(laptop.folder, 'Default', place);
-    const logs = readdirSync(folder, { recursive: true }).filter((path) => /indexeddb\.leveldb.\d+\.log$/.test(path));
-    test.skip(logs.length === 0, 'This Chromium keeps IndexedDB in no LevelDB.');
+    const logs = () => filesUnder(folder).filter((path) => /indexeddb\.leveldb.\d+\.log$/.test(path));
+    const [path] = logs();
+    test.skip(path === undefined, 'This Chromium keeps IndexedDB in no LevelDB.');
 
-    const log = readFileSync(join(folder, logs[0]));
-    writeFileSync(join(folder, logs[0]), log.fill(0xff, 100, 110));
+    const log = readFileSync(path);
+    writeFileSync(path, log.fill(0xff, 100, 110));
     await laptop.launch(server.url);
     await laptop.unlock();
     expect(await laptop.textOf('small.txt')).toBe('kept');
-    expect(readFileSync(join(folder, logs[0])).subarray(100, 110)).not.toEqual(log.subarray(100, 110));
+
+    // The browser has started a new log, whose number may differ.
+    const marks = logs().map((each) => readFileSync(each).subarray(100, 110));
+    expect(marks).not.toEqual([]);
+    expect(marks).not.toContainEqual(log.subarray(100, 110));
   }
 
   expect(await laptop.textOf('large.txt')).toBe(files['large.txt']);
