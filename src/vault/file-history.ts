@@ -42,20 +42,21 @@ export async function pastContents(context: VaultContext, file: Item): Promise<P
   const leads: Lead[] = file.parts.flatMap(({ node, values }) => values.map((value) => ({ node: node.id, value })));
   const followed = new Set<string>();
   const found = new Map<Commit, PastContent>();
+  const { contents: discarded } = await context.replica.discards.current();
 
   for (const { node, value } of leads) {
     const commit = context.replica.commits.withStamp(value.stamp);
     if (commit && !followed.has(node + value.stamp)) {
       followed.add(node + value.stamp);
-      const past = found.get(commit) ?? {
-        commit,
-        value: await asSaved(context, commit, node, value, file),
-        keys: [],
-        replaced: [],
-      };
+      const [known, key] = [found.get(commit), valueKey(node, value)];
+      // Files that have become one may each have a content from this commit. One that is kept stands for them.
+      const past =
+        known && (discarded.has(key) || known.keys.some((each) => !discarded.has(each)))
+          ? known
+          : { commit, keys: [], replaced: [], ...known, value: await asSaved(context, commit, node, value, file) };
       const earlier = await replacedBy(context, commit, node);
 
-      past.keys.push(valueKey(node, value));
+      past.keys.push(key);
       past.replaced.push(...earlier.map((lead) => lead.value.stamp));
       found.set(commit, past);
       leads.push(...earlier);

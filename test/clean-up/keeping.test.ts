@@ -108,6 +108,27 @@ describe('a retention rule', () => {
     expect(text(await vault.readFile('/c'))).toBe(long('twice'));
   });
 
+  it('offers the past that is kept, where two files with one past each have become one', async () => {
+    for (const [expires, stays] of [
+      ['/a', '/b'],
+      ['/b', '/a'],
+    ]) {
+      const laptop = await exposedVault();
+      await fill(laptop.vault, { [expires]: long('expires'), [stays]: long('stays') });
+      const phone = await addMember(laptop, 'Phone');
+      await fill(phone.vault, { '/a': 'same', '/b': 'same' });
+
+      await laptop.vault.writeFile(expires, 'same');
+      await setRetention(laptop.vault, { versions: 1 });
+      await cleanUp(laptop.vault);
+      await laptop.vault.rename('/a', '/b', { overwrite: true });
+      await meet(laptop, phone);
+
+      const { version } = (await laptop.vault.history('/b')).at(-1);
+      expect(text(await (await laptop.vault.openVersion('/b', version)).read(0, 100))).toBe(long('stays'));
+    }
+  });
+
   it('discards nothing that was deleted, restored or tagged after the plan', async () => {
     const { vault } = await exposedVault();
     await fill(vault, { '/back': long('back'), '/later': long('later'), '/gone': long('gone') });
