@@ -18,6 +18,7 @@ const step = fc.oneof(
   kind('beginBatch', 1, { name, again: pick }),
   kind('finish', 2),
   kind('cleanUp', 8, { rule, emptyTrash: fc.boolean(), erase: fc.option(pick, { freq: 2 }) }),
+  kind('regret', 2, { item: pick, isInBatch: fc.boolean() }),
   kind('sync', 9, { peer: pick }),
   kind('cutSync', 2, { peer: pick, at: fc.nat(9000) }),
   kind('mirror', 3),

@@ -76,7 +76,7 @@ class World {
   }
 
   async run(who, step) {
-    const peer = choose(step.type === 'cleanUp' ? this.peers.slice(0, 2) : this.peers, who);
+    const peer = choose(['cleanUp', 'regret'].includes(step.type) ? this.peers.slice(0, 2) : this.peers, who);
     this.story.push(`${peer.label}: ${JSON.stringify(step)}`);
 
     await this[step.type](peer, step).catch((error) => {
@@ -177,7 +177,10 @@ class World {
 
     await setRetention(branch, rule);
     const plan = await planCleanUp(branch, { emptyTrash, erase });
+    const known = peer.replica.access;
     await plan.run();
+    await peer.replica.idle();
+    demandNoRescue(known, peer.replica.access);
     texts.forEach((each) => void this.#erased.add(each));
 
     const after = await contents(branch);
@@ -188,6 +191,20 @@ class World {
       () => `${filesOf(before)} became ${filesOf(after)}`,
     );
     this.count(erase ? 'erasures' : plan.versions > 0 ? 'clean-ups that discard' : 'clean-ups that only repack');
+  }
+
+  /** Goes back to a content that a clean-up has just freed, which single steps seldom do. */
+  async regret(peer, { item, isInBatch }) {
+    const { branch } = peer;
+
+    await this.#withFile(peer, item, async (path) => {
+      const [{ version }] = await branch.history(path);
+      const again = this.#texts.indexOf(text(await branch.readFile(path)));
+      await branch.remove(path);
+      await (isInBatch && this.beginBatch(peer, { name: '/c', again }));
+      await this.cleanUp(peer, { rule: { versions: 1 }, emptyTrash: true, erase: null });
+      await (isInBatch ? this.finish(peer) : branch.restore('/', version));
+    });
   }
 
   async sync(peer, { peer: pick, at }) {
@@ -362,6 +379,13 @@ class World {
     opened.core.now = () => 4e12 + DAY * this.story.length;
     return Object.assign(peer, opened, { branch: opened.vault });
   }
+}
+
+/** A release would make good what a clean-up forgot, and so hide it. After an earlier one, it may rightly rely on that one's packs. */
+function demandNoRescue(before, after) {
+  const isFirst = !before.records().some(({ retirement }) => retirement);
+  const hasRescued = after.records().some(({ release }) => release?.replacements.length > 0);
+  demand(!(isFirst && hasRescued), 'clean-up', 'its own admin had to rescue something');
 }
 
 function deferred() {
