@@ -101,7 +101,11 @@ function beyondLatest({ replica }: VaultContext, stock: Stock, count: number): S
     group.push(value);
   }
 
-  return new Set([...groups.values()].flatMap((group) => group.sort(byLatest).slice(count)));
+  // An edit that outlived a deletion is its file's latest version, even where the deleted content sorts later.
+  const rank = ({ replacedBy }: StoredValue): number => Number(replacedBy.length > 0);
+  const inOrder = (left: StoredValue, right: StoredValue): number => rank(left) - rank(right) || byLatest(left, right);
+
+  return new Set([...groups.values()].flatMap((group) => group.sort(inOrder).slice(count)));
 }
 
 /** No commit counts as older than one that it was built on, so a clock that is behind expires nothing early. */

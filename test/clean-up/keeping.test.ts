@@ -129,6 +129,24 @@ describe('a retention rule', () => {
     }
   });
 
+  it('counts an edit that outlived a deletion as the latest version', async () => {
+    const laptop = await exposedVault();
+    await laptop.vault.writeFile('/a', long('first'));
+    const phone = await addMember(laptop, 'Phone');
+    await phone.vault.writeFile('/a', long('stays'));
+
+    await laptop.vault.writeFile('/a', long('second'));
+    await laptop.vault.writeFile('/a', long('deleted'));
+    const chunks = await chunksAt(laptop.vault, '/a');
+    await laptop.vault.remove('/a');
+    await meet(laptop, phone);
+
+    await setRetention(laptop.vault, { versions: 1 });
+    await cleanUp(laptop.vault, { emptyTrash: true });
+    await meet(laptop, phone);
+    expect([await contents(laptop.vault), await holdsAny(laptop.storage, chunks)]).toEqual([{ '/a': long('stays') }, false]);
+  });
+
   it('discards nothing that was deleted, restored or tagged after the plan', async () => {
     const { vault } = await exposedVault();
     await fill(vault, { '/back': long('back'), '/later': long('later'), '/gone': long('gone') });

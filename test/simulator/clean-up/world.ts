@@ -177,7 +177,7 @@ class World {
 
     await setRetention(branch, rule);
     const plan = await planCleanUp(branch, { emptyTrash, erase });
-    const known = peer.replica.access;
+    const known = { access: peer.replica.access, packs: peer.replica.packs.all().map(({ id }) => id) };
     await plan.run();
     await peer.replica.idle();
     demandNoRescue(known, peer.replica.access);
@@ -381,10 +381,11 @@ class World {
   }
 }
 
-/** A release would make good what a clean-up forgot, and so hide it. After an earlier one, it may rightly rely on that one's packs. */
+/** A release would make good what a clean-up forgot, and so hide it. After an earlier one, it may have that one's work to do. */
 function demandNoRescue(before, after) {
-  const isFirst = !before.records().some(({ retirement }) => retirement);
-  const hasRescued = after.records().some(({ release }) => release?.replacements.length > 0);
+  const isFirst = !before.access.records().some(({ retirement }) => retirement);
+  const planned = [...before.packs, ...after.records().flatMap(({ retirement }) => retirement?.replacements ?? [])];
+  const hasRescued = after.records().some(({ release }) => release?.replacements.some((id) => !planned.includes(id)));
   demand(!(isFirst && hasRescued), 'clean-up', 'its own admin had to rescue something');
 }
 
