@@ -1,5 +1,6 @@
 import { type ByteString, toByteString } from '../bytes/index.ts';
-import { addressOf } from '../objects/index.ts';
+import { notKept } from '../errors/index.ts';
+import { addressOf, type Ref } from '../objects/index.ts';
 import { Mutex } from '../tasks/index.ts';
 import {
   commitCleanUp,
@@ -147,6 +148,14 @@ async function decide(
   wanted: ReadonlyMap<ValueKey, Fate>,
 ): Promise<{ fates: Map<ValueKey, Fate>; selection: Selection }> {
   const fates = new Map<ValueKey, Fate>();
+  const { index } = context.replica.objects;
+
+  // A content that needs copying is left for a release to take back.
+  function requireLasting(ref: Ref): void {
+    if (!index.find(addressOf(ref.bytes)).some((place) => index.isLasting(place))) {
+      throw notKept('It');
+    }
+  }
 
   for (const [key, value] of stock.values) {
     const earlier = discards.erased.has(key) ? 'erased' : discards.contents.has(key) ? 'expired' : undefined;
@@ -154,7 +163,7 @@ async function decide(
     const isNeeded = needs.current.has(key) || (needs.wanted.has(key) && fate !== 'erased');
 
     if (!fate || isNeeded) {
-      if ((await stock.visitValue(value)) && earlier) {
+      if ((await stock.visitValue(value)) && earlier && (await stock.visitValue(value, requireLasting))) {
         fates.set(key, 'kept');
       }
     } else if (fate !== earlier) {

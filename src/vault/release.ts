@@ -86,7 +86,7 @@ class Rescue {
     for (const [key, value] of stock.values) {
       if (!discards.contents.has(key)) {
         await stock.visitValue(value);
-      } else if (isNeeded(key) && (await stock.visitValue(value))) {
+      } else if (isNeeded(key) && (await stock.visitValue(value, (ref, type) => this.#secure(ref, type, true)))) {
         fates.push([key, 'kept']);
       }
     }
@@ -94,7 +94,8 @@ class Rescue {
     return fates;
   }
 
-  async #secure(ref: Ref, type: ObjectType): Promise<void> {
+  /** What `wasDiscarded` may lie in packs that this device has released already. */
+  async #secure(ref: Ref, type: ObjectType, wasDiscarded = false): Promise<void> {
     const { objects, packs } = this.#context.replica;
     const address = addressOf(ref.bytes);
     if (this.#safe.has(toByteString(address))) {
@@ -105,13 +106,15 @@ class Rescue {
     const lasting = places.filter((place) => objects.index.isLasting(place) && place.origin.isAccepted());
     const atRisk = places.filter(({ pack, index }) => this.#leaving.has(pack.id) || this.#leaving.has(index.id));
 
+    const isRetired = ({ pack, index }: Place): boolean => packs.isRetired(pack) || packs.isRetired(index);
+
     // Where only the index changes, a new one that says the same is as good as the old.
     const relisted = atRisk.map((old) => lasting.find((place) => isSamePlace(place, old)));
     if (atRisk.length > 0 && !relisted.includes(undefined)) {
       for (const place of relisted) {
         this.#relied.add(present(place).index.id);
       }
-    } else if (atRisk.length > 0 || places.every(({ pack }) => packs.isRetired(pack))) {
+    } else if (atRisk.length > 0 || (wasDiscarded ? lasting.length === 0 : places.every(isRetired))) {
       const home = await this.#firstTrue(lasting, ref, type);
 
       if (home) {

@@ -70,11 +70,17 @@ export class Stock {
     return stock;
   }
 
-  /** False where part of it is gone for good, or was never there. */
-  async visitValue({ blobs }: StoredValue): Promise<boolean> {
+  /** False where part of it is gone for good, or was never there. A `visit` of its own is told of all of it. */
+  async visitValue({ blobs }: StoredValue, visit?: Visit): Promise<boolean> {
     const visiting = async (): Promise<void> => {
       for (const { ref, type } of blobs) {
-        await visitBlob(this.#context.replica.objects, type, ref, this.#visit, this.#visitedLists);
+        await visitBlob(
+          this.#context.replica.objects,
+          type,
+          ref,
+          visit ?? this.#visit,
+          visit ? undefined : this.#visitedLists,
+        );
       }
     };
 

@@ -144,7 +144,10 @@ describe('a retention rule', () => {
     await setRetention(laptop.vault, { versions: 1 });
     await cleanUp(laptop.vault, { emptyTrash: true });
     await meet(laptop, phone);
-    expect([await contents(laptop.vault), await holdsAny(laptop.storage, chunks)]).toEqual([{ '/a': long('stays') }, false]);
+    expect([await contents(laptop.vault), await holdsAny(laptop.storage, chunks)]).toEqual([
+      { '/a': long('stays') },
+      false,
+    ]);
   });
 
   it('discards nothing that was deleted, restored or tagged after the plan', async () => {

@@ -507,6 +507,53 @@ describe('a writer that hears of two clean-ups in turn', () => {
   });
 });
 
+describe('a tag on a version whose content has expired', () => {
+  async function expireFirst({ vault }) {
+    await vault.writeFile('/a', long('new'));
+    await setRetention(vault, { versions: 1 });
+    await cleanUp(vault);
+  }
+
+  /** Whatever is listed can be read, also once the indexes that have left are forgotten. */
+  async function keptTexts(peer) {
+    const { vault } = await reopen(peer);
+    expect(await vault.verify()).toEqual({ ok: true, damaged: [] });
+
+    const reading = (await vault.history('/a')).map(({ version }) => vault.readFile('/a', { at: version }));
+    return (await Promise.all(reading)).map(text);
+  }
+
+  it('does not pass what is gone for kept', async () => {
+    const laptop = await newVault('Laptop', await exposedStorage());
+    await laptop.vault.writeFile('/a', long('old'));
+    const [version] = laptop.vault.heads();
+    await expireFirst(laptop);
+
+    await laptop.vault.tagVersion('late', { version });
+    await cleanUp(laptop.vault);
+    expect(await keptTexts(laptop)).toEqual([long('new')]);
+  });
+
+  it('has the next clean-up copy what is still there, though its pack was released', async () => {
+    const laptop = await newVault('Laptop', await exposedStorage());
+    await laptop.vault.writeFile('/a', long('old'));
+    const [version] = laptop.vault.heads();
+    const phone = await member(laptop, 'Phone');
+    await expireFirst(laptop);
+
+    // The phone's release stays on the mirror for now, so the laptop still has the old pack.
+    const mirror = memoryMirror();
+    await syncMirror(laptop.device, mirror, laptop.vault.id);
+    await syncMirror(phone.device, mirror, laptop.vault.id);
+
+    await laptop.vault.tagVersion('late', { version });
+    await fill(laptop.vault, { '/goes': long('goes') });
+    await deleteForGood(laptop);
+    await meet(laptop, phone);
+    expect(await keptTexts(laptop)).toEqual([long('new'), long('old')]);
+  });
+});
+
 describe('a working folder', () => {
   it('that is behind a clean-up can still commit a move of what was freed', async () => {
     const { vault } = await newVault();
