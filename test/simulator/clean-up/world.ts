@@ -3,6 +3,7 @@
  * own oracle. This one demands that all that is still promised can be read, and that the rest is really gone.
  */
 
+import { CLEAN_UP_BRANCH } from '../../../src/history/index.ts';
 import { cleanUpStatus, createLink, Device, planCleanUp, setRetention, syncMirror } from '../../../src/index.ts';
 import { isInline } from '../../../src/objects/index.ts';
 import { syncOver } from '../../../src/sync/sync.ts';
@@ -177,10 +178,10 @@ class World {
 
     await setRetention(branch, rule);
     const plan = await planCleanUp(branch, { emptyTrash, erase });
-    const known = { access: peer.replica.access, packs: peer.replica.packs.all().map(({ id }) => id) };
+    const isFirst = peer.replica.commits.heads(CLEAN_UP_BRANCH).length + peer.replica.retirements.all.length === 0;
     await plan.run();
     await peer.replica.idle();
-    demandNoRescue(known, peer.replica.access);
+    demand(!(isFirst && hasRescued(peer.replica)), 'clean-up', 'its own admin had to rescue something');
     texts.forEach((each) => void this.#erased.add(each));
 
     const after = await contents(branch);
@@ -382,11 +383,9 @@ class World {
 }
 
 /** A release would make good what a clean-up forgot, and so hide it. After an earlier one, it may have that one's work to do. */
-function demandNoRescue(before, after) {
-  const isFirst = !before.access.records().some(({ retirement }) => retirement);
-  const planned = [...before.packs, ...after.records().flatMap(({ retirement }) => retirement?.replacements ?? [])];
-  const hasRescued = after.records().some(({ release }) => release?.replacements.some((id) => !planned.includes(id)));
-  demand(!(isFirst && hasRescued), 'clean-up', 'its own admin had to rescue something');
+function hasRescued({ commits, retirements }) {
+  const planned = retirements.all.flatMap((retirement) => retirement.commits);
+  return [...commits.all()].some(({ id, body }) => body?.branch === CLEAN_UP_BRANCH && !planned.includes(id));
 }
 
 function deferred() {
