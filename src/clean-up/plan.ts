@@ -152,7 +152,7 @@ async function decide(
 
   // A content that needs copying is left for a release to take back.
   function requireLasting(ref: Ref): void {
-    if (!index.find(addressOf(ref.bytes)).some((place) => index.isLasting(place))) {
+    if (!index.hasLasting(addressOf(ref.bytes))) {
       throw notKept('It');
     }
   }

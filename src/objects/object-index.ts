@@ -94,6 +94,11 @@ export class ObjectIndex {
     return !this.#packs.isLeaving(pack) && !this.#packs.isLeaving(index);
   }
 
+  /** The same for an object, by the indexes that are loaded. */
+  hasLasting(address: Uint8Array): boolean {
+    return this.find(address).some((place) => this.isLasting(place));
+  }
+
   async loadAll(): Promise<void> {
     while (await this.loadNext()) {}
   }

@@ -99,8 +99,7 @@ async function* broughtIn(kept: FileTree, tree: FileTree): AsyncGenerator<[NodeI
 }
 
 async function carryIfLeaving({ objects }: Replica, writer: ObjectWriter, ref: Ref, type: ObjectType): Promise<void> {
-  const isStoredForGood = objects.index.find(addressOf(ref.bytes)).some((place) => objects.index.isLasting(place));
-  if (!isStoredForGood) {
+  if (!objects.index.hasLasting(addressOf(ref.bytes))) {
     await writer.carry(ref, type);
   }
 }

@@ -345,6 +345,14 @@ describe('a mirror', () => {
       call === 'put' && on === shelf ? Promise.reject(new Error('cut')) : proceed(),
     );
 
+  async function withOldVersion() {
+    const laptop = await newVault();
+    const mirror = memoryMirror();
+    await laptop.vault.writeFile('/a', long('old'));
+    await syncMirror(laptop.device, mirror, laptop.vault.id);
+    return { laptop, mirror, old: mirror.packIds() };
+  }
+
   async function cleanedUp() {
     const { laptop } = await laptopWithFiles();
     const mirror = memoryMirror();
@@ -384,11 +392,7 @@ describe('a mirror', () => {
   );
 
   it('keeps an old version until the one after it is there', async () => {
-    const laptop = await newVault();
-    const mirror = memoryMirror();
-    await laptop.vault.writeFile('/a', long('old'));
-    await syncMirror(laptop.device, mirror, laptop.vault.id);
-    const old = mirror.packIds();
+    const { laptop, mirror, old } = await withOldVersion();
 
     await laptop.vault.writeFile('/a', long('new'));
     await setRetention(laptop.vault, { versions: 1 });
@@ -398,11 +402,7 @@ describe('a mirror', () => {
   });
 
   it('keeps it too where the change and the clean-up come during an upload', async () => {
-    const laptop = await newVault();
-    const mirror = memoryMirror();
-    await laptop.vault.writeFile('/a', long('old'));
-    await syncMirror(laptop.device, mirror, laptop.vault.id);
-    const old = mirror.packIds();
+    const { laptop, mirror, old } = await withOldVersion();
 
     async function replace() {
       await laptop.vault.writeFile('/a', long('new'));
