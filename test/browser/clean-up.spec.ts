@@ -72,6 +72,9 @@ test('old versions, the trash and an erased file free their room on two devices 
     await expect(expired).toContainText(names);
     await expect(expired).toHaveCount(names.length);
   }
+
+  await laptop.page.setViewportSize({ width: 380, height: 700 });
+  await expect(laptop.button('Back to now')).toBeInViewport({ ratio: 1 });
 });
 
 test('storage that fills up in an import says so, and emptying the trash makes room to go on', async ({
